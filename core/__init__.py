@@ -1,0 +1,67 @@
+"""The interfaces that methods implement, and the data that they pass."""
+
+from .errors import DataError, EegplugError, EegplugWarning, SpecError, unknown, warn
+from .hooks import hookimpl
+from .measures import (
+    Analysis,
+    Chronnectomic,
+    Connectivity,
+    Distance,
+    Feature,
+    Measure,
+    StateDynamics,
+    Surrogate,
+)
+from .method import Method
+from .montage import CHANNELS, REGIONS, channel_name, channel_order, electrode
+from .parameters import BANDS, Band, Parameters, Several, SpecPath
+from .recording import Array, Entry, Layout, Recording, Signal
+from .results import BROADBAND, Outcome, Predictions, Values, mean_defined, mean_over_epochs
+from .steps import Classifier, Preprocessor, Preset, Source, StatisticalTest
+from .text import read_text
+
+__all__ = [
+    "BANDS",
+    "BROADBAND",
+    "CHANNELS",
+    "REGIONS",
+    "Analysis",
+    "Array",
+    "Band",
+    "Chronnectomic",
+    "Classifier",
+    "Connectivity",
+    "DataError",
+    "Distance",
+    "EegplugError",
+    "EegplugWarning",
+    "Entry",
+    "Feature",
+    "Layout",
+    "Measure",
+    "Method",
+    "Outcome",
+    "Parameters",
+    "Predictions",
+    "Preprocessor",
+    "Preset",
+    "Recording",
+    "Several",
+    "Signal",
+    "Source",
+    "SpecError",
+    "SpecPath",
+    "StateDynamics",
+    "StatisticalTest",
+    "Surrogate",
+    "Values",
+    "channel_name",
+    "channel_order",
+    "electrode",
+    "hookimpl",
+    "mean_defined",
+    "mean_over_epochs",
+    "read_text",
+    "unknown",
+    "warn",
+]

@@ -1,0 +1,36 @@
+"""What eegplug raises and warns of. Each message names the cause and the fix."""
+
+import warnings
+from collections.abc import Iterable
+
+
+class EegplugError(Exception):
+    """A failure that the user can act on, shown without a traceback."""
+
+
+class SpecError(EegplugError, ValueError):
+    """The spec or the call is wrong."""
+
+
+class DataError(EegplugError, ValueError):
+    """One recording cannot be used, or cannot give one measure. The run goes on without it."""
+
+
+class EegplugWarning(UserWarning):
+    """Something that the user should know. A run keeps these with its results."""
+
+
+def warn(message: str) -> None:
+    """Tell the user something without stopping."""
+    warnings.warn(message, EegplugWarning, stacklevel=2)
+
+
+def unknown(what: str, name: object, allowed: Iterable[str]) -> SpecError:
+    """The error for a name that does not exist, with the nearest spelling and the choices."""
+    from difflib import get_close_matches
+
+    choices = {choice.casefold(): choice for choice in sorted(allowed)}
+    near = get_close_matches(str(name).casefold(), choices, n=1)
+    hint = f" Did you mean {choices[near[0]]!r}?" if near else ""
+    listed = ", ".join(choices.values()) or "none"
+    return SpecError(f"unknown {what} {name!r}.{hint} Allowed: {listed}.")

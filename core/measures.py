@@ -1,0 +1,162 @@
+"""The kinds of method that turn signals into numbers.
+
+Their calls take any real array-like and receive contiguous float64.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from .errors import SpecError
+from .method import Method
+from .parameters import Band, Several
+from .recording import Array, Layout, Signal
+from .results import Values, mean_over_epochs
+
+Bounds = tuple[float, float]
+
+
+class Measure(Method):
+    """Anything that can stand under [[measures]]."""
+
+    unit: ClassVar[str] = ""
+    label: str | None = Field(None, min_length=1, description="Its name in the results.")
+
+    def parts(self) -> Sequence[Method]:
+        """The nested methods whose names follow the measure's, after a dot."""
+        return ()
+
+    def check(self, layout: Layout) -> None:
+        """Raise SpecError, or warn, if the parameters do not suit such a recording."""
+
+    @abstractmethod
+    def measure(self, signal: Signal) -> Iterable[Values]:
+        """Measure one recording. DataError leaves the recording out of this measure alone."""
+
+
+class Analysis(Measure):
+    """A measure of a whole recording, usually built from other plugins."""
+
+    kind = "analysis"
+
+
+class Feature(Measure):
+    """One number per signal. A run gives each channel its mean over the epochs."""
+
+    kind = "feature"
+    _array_arguments = 1
+    bounds: ClassVar[Bounds] = (-math.inf, math.inf)
+    scale_free: ClassVar[bool] = False
+    undefined: ClassVar[str] = ""
+    """When the result is NaN, in words that complete "undefined because …"."""
+
+    @abstractmethod
+    def __call__(self, x: Array, sfreq: float | None = None) -> Array:
+        """Reduce (..., samples) to (...). NaN where undefined or a sample is not finite."""
+
+    def measure(self, signal: Signal) -> Iterable[Values]:
+        yield self.averaged(signal, self(signal.epochs(), signal.sfreq))
+
+    def averaged(self, signal: Signal, per_epoch: Array) -> Values:
+        """Average (epochs, channels), leaving out the epochs in which a channel is flat."""
+        live = signal.shared("live epochs", lambda: np.ptp(signal.epochs(), axis=-1) > 0)
+        mean = mean_over_epochs(np.where(live, per_epoch, np.nan))
+        return Values("channel", signal.channels, mean, reason=self.undefined)
+
+
+class Connectivity(Measure):
+    """The coupling of every two channels. A run gives each pair its mean over the epochs."""
+
+    kind = "connectivity"
+    _array_arguments = 1
+    bounds: ClassVar[Bounds] = (-math.inf, math.inf)
+    scale_free: ClassVar[bool] = False
+    undefined: ClassVar[str] = ""
+    bands: Several[Band] = Field(
+        ["delta", "theta", "alpha", "beta1", "beta2"],  # type: ignore[arg-type]
+        min_length=1,
+        description="The bands of a run.",
+    )
+
+    @abstractmethod
+    def __call__(self, x: Array, sfreq: float, band: tuple[float, float] | None = None) -> Array:
+        """Reduce (..., channels, samples) to a symmetric (..., channels, channels)."""
+
+    def check(self, layout: Layout) -> None:
+        for band in self.bands:
+            band.check(layout.sfreq)
+
+    def measure(self, signal: Signal) -> Iterable[Values]:
+        for band in self.bands:
+            mean = mean_over_epochs(self(signal.epochs(), signal.sfreq, band.edges))
+            yield Values("pair", signal.channels, mean, band.name, reason=self.undefined)
+
+
+class Distance(Method):
+    """How far apart two distributions are: never negative, and zero for equal ones."""
+
+    kind = "distance"
+    _array_arguments = 2
+    bounds: ClassVar[Bounds] = (0, math.inf)
+    symmetric: ClassVar[bool] = True
+    metric: ClassVar[bool] = False
+    """Whether the triangle inequality holds."""
+
+    @abstractmethod
+    def __call__(self, p: Array, q: Array) -> Array:
+        """Reduce the last axis of two broadcast arrays of distributions."""
+
+
+class Surrogate(Method):
+    """A random signal that keeps some properties of a real one."""
+
+    kind = "surrogate"
+    _array_arguments = 1
+    keeps_values: ClassVar[bool] = False
+    keeps_spectrum: ClassVar[bool] = False
+
+    @abstractmethod
+    def __call__(self, x: Array, rng: np.random.Generator) -> Array:
+        """One surrogate of (channels, samples), drawing only from `rng`."""
+
+
+@dataclass(frozen=True, eq=False)
+class StateDynamics:
+    """How closely a recording resembles each brain state over time."""
+
+    ict: Array
+    """The instantaneous correlation tensor: (states, samples)."""
+    sfreq: float
+    step_cost: Array | None = None
+    """1 − the correlation of each sample's connectivity with the next's: (samples − 1,)."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ict", np.asarray(self.ict, np.float64))
+        if self.ict.ndim != 2 or 0 in self.ict.shape:
+            raise SpecError(f"ict must be (states, samples), not {self.ict.shape}")
+        if self.step_cost is not None:
+            object.__setattr__(self, "step_cost", np.asarray(self.step_cost, np.float64))
+            if self.step_cost.shape != (self.ict.shape[1] - 1,):
+                raise SpecError("step_cost must have one element fewer than ict has samples")
+
+    @property
+    def tas(self) -> np.typing.NDArray[np.intp]:
+        """The temporal activation sequence: the closest state at each sample."""
+        return np.asarray(self.ict.argmax(axis=0))
+
+
+class Chronnectomic(Method):
+    """One number that describes how brain states follow each other."""
+
+    kind = "chronnectomic"
+    bounds: ClassVar[Bounds] = (-math.inf, math.inf)
+    undefined: ClassVar[str] = ""
+
+    @abstractmethod
+    def __call__(self, dynamics: StateDynamics) -> float:
+        """The metric, or NaN where it is undefined."""

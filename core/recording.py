@@ -1,0 +1,141 @@
+"""A recording, from a source's list of entries to the signal that measures see."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import DataError
+
+Array = NDArray[np.float64]
+Span = tuple[int, int]
+T = TypeVar("T")
+
+
+class Layout(NamedTuple):
+    """What can be said of a recording without its samples."""
+
+    sfreq: float
+    channels: tuple[str, ...]
+    seconds: float
+    auxiliary: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """EEG as (channels, samples) in microvolts."""
+
+    data: Array
+    sfreq: float
+    channels: tuple[str, ...]
+    stretches: tuple[Span, ...] | None = None
+    """Clean sample ranges [start, stop), in order. Nothing may span two. None: all is clean."""
+    auxiliary: Mapping[str, Array] = field(default_factory=dict)
+    """Ear, ocular and cardiac channels: never measured, but there for preprocessing."""
+    left_out: tuple[str, ...] = ()
+    """The labels of the channels that are not EEG."""
+
+    @property
+    def layout(self) -> Layout:
+        seconds = self.data.shape[1] / self.sfreq
+        return Layout(self.sfreq, self.channels, seconds, tuple(self.auxiliary))
+
+    @property
+    def spans(self) -> tuple[Span, ...]:
+        """The clean stretches."""
+        return ((0, self.data.shape[1]),) if self.stretches is None else self.stretches
+
+    @cached_property
+    def finite(self) -> NDArray[np.bool_]:
+        """Per sample, whether every channel holds a number."""
+        return np.asarray(np.isfinite(self.data).all(axis=0))
+
+    @cached_property
+    def flat(self) -> NDArray[np.bool_]:
+        """Per channel, whether it never changes."""
+        lowest = self.data.min(axis=1, where=self.finite, initial=np.inf)
+        return np.asarray(lowest == self.data.max(axis=1, where=self.finite, initial=-np.inf))
+
+    def unbroken(self) -> Iterator[Span]:
+        """The clean stretches, cut again around samples that are not finite."""
+        for start, stop in self.spans:
+            edges = np.flatnonzero(np.diff(self.finite[start:stop], prepend=False, append=False))
+            yield from ((int(a), int(b)) for a, b in start + edges.reshape(-1, 2))
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One recording of a cohort, not yet read. `load` is sent to a worker and called there."""
+
+    recording: str
+    subject: str
+    load: Callable[[], Recording]
+    group: str = ""
+    covariates: Mapping[str, str] = field(default_factory=dict)
+    path: Path | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """A preprocessed recording, with the settings that all its measures share."""
+
+    recording: Recording
+    epoch_seconds: float = 5
+    regions: Sequence[Mapping[str, Sequence[int]]] = ()
+    """Ways of dividing the head; each maps a region's name to its rows."""
+    seed: int = 0
+    threads: int = 1
+    """How many threads a measure may use. Its values must not depend on this."""
+    _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def sfreq(self) -> float:
+        return self.recording.sfreq
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return self.recording.channels
+
+    @property
+    def epoch_length(self) -> int:
+        return max(1, round(self.epoch_seconds * self.sfreq))
+
+    @cached_property
+    def epoch_starts(self) -> list[int]:
+        """Epochs start anew in each clean stretch. Those with a missing sample are dropped."""
+        length, recording = self.epoch_length, self.recording
+        grid = (at for a, b in recording.spans for at in range(a, b - length + 1, length))
+        return [at for at in grid if recording.finite[at : at + length].all()]
+
+    def epochs(self) -> Array:
+        """A new (epochs, channels, samples) array, which the caller may change."""
+        if not self.epoch_starts:
+            raise self._too_short(self.epoch_seconds)
+        data, length = self.recording.data, self.epoch_length
+        return np.stack([data[:, at : at + length] for at in self.epoch_starts])
+
+    def first(self, seconds: float) -> Array:
+        """A copy of the first so many consecutive clean seconds, as (channels, samples)."""
+        length = round(seconds * self.sfreq)
+        for start, stop in self.recording.unbroken():
+            if stop - start >= length:
+                return self.recording.data[:, start : start + length].copy()
+        raise self._too_short(seconds)
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute something once for all the measures of this recording."""
+        if key not in self._shared:
+            self._shared[key] = compute()
+        result: T = self._shared[key]
+        return result
+
+    def _too_short(self, seconds: float) -> DataError:
+        longest = max((b - a for a, b in self.recording.unbroken()), default=0) / self.sfreq
+        return DataError(
+            f"needs {seconds:g} clean seconds in a row, and the longest clean stretch is "
+            f"{longest:.1f} s. Lower `seconds` to include it"
+        )

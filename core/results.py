@@ -1,0 +1,67 @@
+"""What methods return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import warn
+from .recording import Array
+
+Level = Literal["channel", "pair", "region", "region_pair", "state", "global"]
+BROADBAND = "broadband"
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """One quantity at every site of a level: a vector, or a symmetric matrix for pair levels."""
+
+    level: Level
+    sites: tuple[str, ...]
+    values: Array
+    band: str = BROADBAND
+    statistic: str = "value"
+    part: int | None = None
+    """The position, in the measure's `parts()`, of the nested method that gave it."""
+    reason: str = ""
+    """Why a value is NaN, where the channel is not simply flat."""
+    baseline: float | None = None
+    """The value that means "no effect". The report draws a line there."""
+    summarise: bool = True
+    """Whether it is averaged over regions and compared between groups. A p-value is not."""
+
+
+class Outcome(NamedTuple):
+    """A statistical test's result, one element per variable."""
+
+    statistic: Array
+    p: Array
+    effect_size: Array
+
+
+class Predictions(NamedTuple):
+    """Whether each subject is called positive from each variable alone: (subjects, variables)."""
+
+    in_sample: NDArray[np.bool_]
+    left_out: NDArray[np.bool_]
+    fitted: Mapping[str, Array] = {}
+    """What the fit on all subjects found, by name, one element per variable."""
+
+
+def mean_defined(values: Array, axis: int | tuple[int, ...] = 0) -> Array:
+    """The mean of the finite values; NaN where there are none."""
+    defined = np.isfinite(values)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(values.sum(axis, where=defined) / defined.sum(axis))
+
+
+def mean_over_epochs(values: Array) -> Array:
+    """The mean over the first axis, with a warning if some sites rest on fewer epochs."""
+    defined = np.isfinite(values)
+    partly = defined.any(axis=0) & ~defined.all(axis=0)
+    if partly.any():
+        worst = int((~defined).sum(axis=0)[partly].max())
+        warn(f"undefined in up to {worst} of {len(values)} epochs; the mean is over the others")
+    return mean_defined(values)

@@ -1,0 +1,154 @@
+"""A 512-bit vector type for numba kernels.
+
+numba vectorises long plain loops, but not a few operations on a handful of words. `Lanes` maps
+straight to LLVM's vector types, which it splits into whatever registers the processor has.
+Arithmetic and bitwise operators work between two vectors, or a vector and a number.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic as _intrinsic
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+BITS = 512
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = _intrinsic
+
+
+def aligned_zeros(size: int, dtype: Any) -> Any:
+    """Zeros that start on a vector's boundary, so no load straddles two cache lines."""
+    width, length = BITS // 8, size * np.dtype(dtype).itemsize
+    spare = np.zeros(length + width, np.uint8)
+    start = -spare.ctypes.data % width
+    return spare[start : start + length].view(dtype)
+
+
+class Lanes(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.count = dtype, BITS // dtype.bitwidth
+        super().__init__(f"Lanes({dtype})")
+
+
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
+
+
+register_model(Lanes)(_Model)
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, lanes: Lanes) -> Any:
+    """`value` as a vector: itself, or a number in every lane."""
+    if isinstance(given, Lanes):
+        return value
+    empty = context.get_value_type(lanes)(None)
+    number = context.cast(builder, value, given, lanes.dtype)
+    first = builder.insert_element(empty, number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), lanes.count)(None))
+
+
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    """Call one of LLVM's own vector functions, which is named after its last argument's type."""
+    vector = values[-1].type
+    full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
+    signature = ir.FunctionType(result, [value.type for value in values])
+    function = cgutils.get_or_insert_function(builder.module, signature, full_name)
+    return builder.call(function, values)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    array = signature.args[0]
+    data = context.make_array(array)(context, builder, args[0]).data
+    vector = context.get_value_type(Lanes(array.dtype))
+    return builder.bitcast(builder.gep(data, [args[1]]), vector.as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, at: Any) -> Any:
+    """The vector that starts at flat position `at` of a contiguous array. No bound is checked."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=1)
+
+    return Lanes(array.dtype)(array, types.intp), build
+
+
+@intrinsic
+def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, signature, args), align=1)
+
+    return types.void(array, types.intp, Lanes(array.dtype)), build
+
+
+@intrinsic
+def spread(_: Any, number: Any) -> Any:
+    """A number in every lane."""
+    lanes = Lanes(number)
+    return lanes(number), lambda c, builder, __, args: _spread(c, builder, args[0], number, lanes)
+
+
+@intrinsic
+def population(_: Any, vector: Any) -> Any:
+    """How many bits are set, in all the lanes together."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        counts = _call(builder, "ctpop", args[0].type, args[0])
+        return _call(builder, "vector.reduce.add", counts.type.element, counts)
+
+    return types.int64(Lanes(types.uint64)), build
+
+
+@intrinsic
+def any_set(_: Any, vector: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        merged = _call(builder, "vector.reduce.or", args[0].type.element, args[0])
+        return builder.icmp_unsigned("!=", merged, merged.type(0))
+
+    return types.boolean(vector), build
+
+
+@intrinsic
+def bit(_: Any, places: Any) -> Any:
+    """In each lane, the word with only that bit set; 0 where the place is not 0 to 63."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = args[0].type
+        inside = builder.icmp_unsigned("<", args[0], vector([64] * vector.count))
+        shifted = builder.shl(vector([1] * vector.count), args[0])
+        return builder.select(inside, shifted, vector(None))
+
+    return places(places), build
+
+
+def _define(function: Any, for_integers: str, for_floats: str = "") -> None:
+    def typer(a: Any, b: Any) -> Any:
+        return next((side for side in (a, b) if isinstance(side, Lanes)), None)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        lanes = signature.return_type
+        sides = zip(args, signature.args, strict=True)
+        a, b = (_spread(context, builder, value, given, lanes) for value, given in sides)
+        if isinstance(lanes.dtype, types.Float):
+            return getattr(builder, for_floats)(a, b, flags=("contract",))
+        return getattr(builder, for_integers)(a, b)
+
+    for variant in (function, getattr(operator, "i" + function.__name__.rstrip("_"))):
+        type_callable(variant)(lambda _: typer)
+        for sides in ((Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)):
+            lower_builtin(variant, *sides)(build)
+
+
+_define(operator.add, "add", "fadd")
+_define(operator.sub, "sub", "fsub")
+_define(operator.and_, "and_")
+_define(operator.or_, "or_")
+_define(operator.xor, "xor")
+_define(operator.lshift, "shl")
+_define(operator.rshift, "lshr")

@@ -1,0 +1,1 @@
+"""Steps from one recording to another."""

@@ -1,0 +1,59 @@
+"""Changing a recording's samples without crossing a break or reviving a dead channel."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import Array, Layout, Recording, SpecError
+
+
+def per_stretch(
+    recording: Recording, change: Callable[[Array, int], Array], sfreq: float | None = None
+) -> Recording:
+    """Call `change(rows, new_length)` on each unbroken stretch, so nothing leaks across a break.
+
+    Samples outside the stretches become NaN. A flat channel stays exactly flat: filtered, it
+    would hold rounding noise that a scale-free measure takes for signal.
+    """
+    sfreq = sfreq or recording.sfreq
+
+    def moved(sample: int) -> int:
+        return round(sample * sfreq / recording.sfreq)
+
+    eeg = len(recording.channels)
+    out = np.full((eeg + len(recording.auxiliary), moved(recording.data.shape[1])), np.nan)
+    for start, stop in recording.unbroken():
+        target = out[:, moved(start) : moved(stop)]
+        if not target.size:
+            continue
+        rows = np.vstack(
+            [recording.data[:, start:stop], *(x[start:stop] for x in recording.auxiliary.values())]
+        )
+        flat = np.ptp(rows, axis=1) == 0
+        target[:] = change(rows, target.shape[1])
+        target[flat] = target[flat].mean(axis=1, keepdims=True)
+    out[:eeg][recording.flat] = 0
+    return replace(
+        recording,
+        data=out[:eeg],
+        sfreq=sfreq,
+        stretches=tuple((moved(a), moved(b)) for a, b in recording.spans if moved(a) < moved(b)),
+        auxiliary=dict(zip(recording.auxiliary, out[eeg:], strict=True)),
+    )
+
+
+def rereferenced(recording: Recording, reference: Array) -> Recording:
+    """Subtract `reference` from every live channel. A dead one would turn into its negative."""
+    data = recording.data - reference
+    data[recording.flat] = 0
+    auxiliary = {name: x - reference for name, x in recording.auxiliary.items()}
+    return replace(recording, data=data, auxiliary=auxiliary)
+
+
+def below_nyquist(frequency: float, layout: Layout, fix: str) -> None:
+    if frequency >= layout.sfreq / 2:
+        raise SpecError(
+            f"{frequency:g} Hz is not below the Nyquist frequency, {layout.sfreq / 2:g} Hz at a "
+            f"rate of {layout.sfreq:g} Hz. {fix}"
+        )

@@ -1,0 +1,22 @@
+from ...core import DataError, Method, Preprocessor, Recording, hookimpl
+from ._apply import rereferenced
+
+
+class AverageReference(Preprocessor):
+    """Subtract the mean of the EEG channels from each of them.
+
+    A flat channel takes no part in the mean, and stays flat.
+    """
+
+    name = "average_reference"
+
+    def __call__(self, recording: Recording) -> Recording:
+        live = ~recording.flat
+        if live.sum() < 2:
+            raise DataError("needs two channels that are not flat; leave this step out")
+        return rereferenced(recording, recording.data.mean(axis=0, where=live[:, None]))
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [AverageReference]

@@ -1,0 +1,44 @@
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from ...core import Layout, Method, Preprocessor, Recording, SpecError, hookimpl
+from .._filters import bandpass
+from ._apply import below_nyquist, per_stretch
+
+
+class Bandpass(Preprocessor):
+    """Keep the frequencies between `low` and `high`.
+
+    A zero-phase FIR filter with a Hamming window, of MNE's default length and transition bands,
+    applied to each clean stretch on its own. Give only `low` for a high-pass filter and only
+    `high` for a low-pass one.
+    """
+
+    name = "bandpass"
+    examples = ({"low": 0.5, "high": 40}, {"high": 30})
+
+    low: float | None = Field(None, ge=0.01, description="Lower edge of the pass band, in Hz.")
+    high: float | None = Field(None, gt=0, description="Upper edge of the pass band, in Hz.")
+
+    @model_validator(mode="after")
+    def _has_a_band(self) -> Self:
+        if self.low is None and self.high is None:
+            raise SpecError("give low, high or both, in Hz")
+        if self.low and self.high and self.low >= self.high:
+            raise SpecError(f"low ({self.low:g}) must be below high ({self.high:g})")
+        return self
+
+    def check(self, layout: Layout) -> Layout:
+        below_nyquist(self.high or self.low or 0, layout, "Lower that edge, or leave it out.")
+        return layout
+
+    def __call__(self, recording: Recording) -> Recording:
+        return per_stretch(
+            recording, lambda x, _: bandpass(x, recording.sfreq, self.low, self.high)
+        )
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [Bandpass]

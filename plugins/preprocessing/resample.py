@@ -1,0 +1,36 @@
+import numpy as np
+from pydantic import Field
+
+from ...core import Array, Layout, Method, Preprocessor, Recording, hookimpl
+from ._apply import per_stretch
+
+
+class Resample(Preprocessor):
+    """Change the sampling rate.
+
+    Each clean stretch is resampled by the Fourier method, which also removes what lies above
+    the new Nyquist frequency. Entropies depend on the rate, so a cohort needs a single one.
+    """
+
+    name = "resample"
+    examples = ({"sfreq": 100}, {"sfreq": 256})
+
+    sfreq: float = Field(ge=1, le=100_000, description="The new rate, in Hz.")
+
+    def check(self, layout: Layout) -> Layout:
+        return layout._replace(sfreq=self.sfreq)
+
+    def __call__(self, recording: Recording) -> Recording:
+        from mne.filter import resample
+
+        def resampled(x: Array, length: int) -> Array:
+            return np.asarray(resample(x, up=length, down=x.shape[1], verbose="error"))
+
+        if recording.sfreq == self.sfreq:
+            return recording
+        return per_stretch(recording, resampled, self.sfreq)
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [Resample]

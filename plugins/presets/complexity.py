@@ -1,0 +1,45 @@
+from collections.abc import Sequence
+
+from ...core import Layout, Method, Preset, hookimpl
+from ._common import preparation
+
+
+class Complexity(Preset):
+    """Approximate entropy, sample entropy and Lempel-Ziv complexity, per channel.
+
+    After Abásolo, Hornero, Espino and Alonso, who found all three lower in Alzheimer's disease
+    at P3, P4, O1 and O2.
+    """
+
+    name = "complexity"
+    priority = 1
+
+    def study(self, layouts: Sequence[Layout]) -> str:
+        return f"""\
+{preparation(layouts, 0.5, 40)}
+
+[epochs]
+seconds = 5
+
+[[measures]]
+plugin = "approximate_entropy"
+m = 1       # template length, in samples
+r = 0.25    # tolerance, as a share of each epoch's SD
+
+[[measures]]
+plugin = "sample_entropy"
+m = 1
+r = 0.25
+
+[[measures]]
+plugin = "lempel_ziv"
+symbols = 2
+"""
+
+    def statistics(self, groups: int) -> str:
+        return 'test = "student_t"    # or "mann_whitney", or a list of both\n'
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [Complexity]

@@ -1,0 +1,95 @@
+"""Reading a table as spreadsheets and editors save it."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from ...core import SpecError, read_text
+
+ENDINGS = (".tsv", ".csv", ".xlsx", ".txt")
+_MISSING = {"n/a", "na", "nan", "#n/a", "null", "-", "?"}
+
+
+class Table(NamedTuple):
+    columns: list[str]
+    rows: list[list[str]]
+    """Trimmed cells, as many as there are columns. A missing value is empty."""
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
+
+
+def folded(header: str) -> str:
+    """A header without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", header).casefold()
+
+
+def read_table(path: Path) -> Table:
+    cells = _sheet(path) if path.suffix.casefold() == ".xlsx" else _delimited(path)
+    rows = [[_tidy(cell) for cell in row] for row in cells]
+    rows = [row for row in rows if any(row) and not row[0].startswith("#")]
+    # A title above the header fills one cell, or ends sooner than most rows do.
+    ends = [
+        max(i for i, cell in enumerate(row) if cell) * (sum(map(bool, row)) > 1) for row in rows
+    ]
+    usual = max(Counter(filter(None, ends)).items(), key=lambda item: item[::-1], default=(0,))[0]
+    start = next((i for i, end in enumerate(ends) if end >= usual), 0)
+    if len(rows) - start < 2:
+        raise SpecError(f"{path} has no rows. It needs a header, then a row for each subject.")
+    header, *body = rows[start:]
+    for row in body:
+        if any(row[len(header) :]):
+            raise SpecError(
+                f"{path}: the row of {row[0]!r} has more cells than the header. Put quotes around "
+                "values that hold the separator."
+            )
+    named = [i for i, name in enumerate(header) if name]
+    padded = (row + [""] * len(header) for row in body if row != header)
+    return Table(
+        [header[i] for i in named],
+        [["" if row[i].casefold() in _MISSING else row[i] for i in named] for row in padded],
+    )
+
+
+def _tidy(cell: str) -> str:
+    visible = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", cell))
+    return re.sub(r'^="(.*)"$', r"\1", " ".join(visible.split()))
+
+
+def _delimited(path: Path) -> list[list[str]]:
+    text = re.sub(r'\A"?sep=."?\n', "", read_text(path))
+
+    def parse(separator: str) -> list[list[str]]:
+        return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+
+    def agreement(rows: list[list[str]]) -> int:
+        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+
+    try:
+        rows = max(map(parse, "\t;,|"), key=agreement)
+        rows = rows if agreement(rows) else parse(" ")
+    except csv.Error as error:
+        raise SpecError(f"{path} is not a table ({error}). Save it as CSV.") from None
+    for row in rows:
+        if any(cell.count("\n") > 1 and re.search(r"\n.*[\t;,|].*\n", cell) for cell in row):
+            raise SpecError(f"{path}: a quote in the row of {row[0][:40]!r} is never closed.")
+    return rows
+
+
+def _sheet(path: Path) -> list[list[str]]:
+    from openpyxl import load_workbook
+
+    def text(value: object) -> str:
+        whole = isinstance(value, float) and value.is_integer()
+        return "" if value is None else f"{value:.0f}" if whole else str(value)
+
+    try:
+        sheets = load_workbook(io.BytesIO(path.read_bytes()), data_only=True).worksheets
+        tables = [[[text(value) for value in row] for row in sheet.values] for sheet in sheets]
+    except Exception as error:  # A damaged archive fails in zipfile, XML or openpyxl itself.
+        raise SpecError(f"cannot read {path} ({error}). Save it again, or as CSV.") from None
+    return next((table for table in tables if len(table) > 1), [])

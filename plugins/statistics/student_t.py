@@ -1,0 +1,37 @@
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from ...core import Array, Method, Outcome, StatisticalTest, hookimpl
+
+
+class StudentT(StatisticalTest):
+    """Student's t test of two groups' means, two-sided.
+
+    The effect size is Cohen's d: the difference of the means over the pooled SD. Undefined
+    where neither group varies.
+    """
+
+    name = "student_t"
+    effect = "Cohen's d"
+    references = ("Student 1908, Biometrika 6(1):1-25", "Welch 1947, Biometrika 34(1-2):28-35")
+    examples = ({"equal_variance": False},)
+
+    equal_variance: bool = Field(True, description="False gives Welch's test.")
+
+    def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:
+        from scipy.stats import ttest_ind_from_stats
+
+        a, b = samples
+        varies = (np.ptp(a, axis=0) > 0) | (np.ptp(b, axis=0) > 0)
+        sd_a, sd_b = (np.where(varies, x.std(axis=0, ddof=1), np.nan) for x in samples)
+        mean_a, mean_b = a.mean(axis=0), b.mean(axis=0)
+        t, p = ttest_ind_from_stats(mean_a, sd_a, len(a), mean_b, sd_b, len(b), self.equal_variance)
+        pooled = ((len(a) - 1) * sd_a**2 + (len(b) - 1) * sd_b**2) / (len(a) + len(b) - 2)
+        return Outcome(t, p, (mean_a - mean_b) / np.sqrt(pooled))
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [StudentT]

@@ -1,0 +1,5 @@
+"""The `eegplug` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,73 @@
+"""The commands put together, and how they end."""
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from ..core import EegplugError, EegplugWarning, SpecError
+from ..registry import problems
+from . import methods, studies
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (studies.demo, studies.init, studies.validate, studies.run, studies.schema):
+    app.command()(command)
+app.command("list")(methods.list_methods)
+app.command()(methods.show)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"eegplug {version('eegplug')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Resting-state EEG biomarkers, statistics and reports. A research tool, not a medical device.
+
+    Exit status: 0 done; 1 failed; 2 a wrong spec or call; 3 done, with recordings left out.
+    """
+    for problem in problems():
+        print(f"warning: {problem}", file=sys.stderr)
+
+
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    """Run the command line. A user's mistake ends in a message, never a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Formulas, on a console that is not UTF-8.
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", EegplugWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(prog_name="eegplug")
+        except EegplugError as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(2 if isinstance(error, SpecError) else 1)
+        except OSError as error:
+            cause = os.strerror(error.errno) if error.errno else error
+            where = f" at {error.filename}" if error.filename else ""
+            print(
+                f"error: {cause}{where}. What was finished is kept: mend that, and run the same "
+                "command again.",
+                file=sys.stderr,
+            )
+            sys.exit(1)

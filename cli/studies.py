@@ -1,0 +1,69 @@
+"""The commands that write, check and run a study."""
+
+import json
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import registry
+from ..core import SpecError
+
+Spec = Annotated[Path, typer.Argument(help="The run spec: TOML, YAML or JSON.")]
+Out = Annotated[Path, typer.Option(help="The folder for the results.")]
+Jobs = Annotated[int | None, typer.Option(help="How many cores to use; all, by default.")]
+
+
+def demo(out: Out = Path("eegplug-demo"), jobs: Jobs = None) -> None:
+    """Run a whole study on a simulated cohort."""
+    import tomllib
+
+    _run(registry.load_spec(tomllib.loads(registry.starter_spec(None))), out, jobs)
+
+
+def init(
+    data: Annotated[Path, typer.Argument(help="A folder of recordings.")],
+    preset: Annotated[str | None, typer.Option(help="See `eegplug list --kind preset`.")] = None,
+    out: Annotated[Path, typer.Option(help="Where to write the spec.")] = Path("study.toml"),
+) -> None:
+    """Look at a folder and write a commented spec that runs as it is."""
+    if out.suffix.lower() in (".json", ".yaml", ".yml"):
+        raise SpecError(f"init writes TOML; give --out {out.with_suffix('.toml')}")
+    text = registry.starter_spec(data, preset, folder=out.parent, progress=True)
+    if out.exists() and (out.is_dir() or out.read_bytes() != text.encode()):
+        raise SpecError(f"{out} exists. Remove it, or choose another name with --out.")
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_bytes(text.encode())
+    print(f"Wrote {out}. Read it, then: eegplug run {shlex.quote(str(out))} --out results")
+
+
+def validate(spec: Spec) -> None:
+    """Check a spec and its recordings, without computing."""
+    survey = registry.validate(spec, progress=True)
+    usable = len(survey.entries) - len(survey.excluded)
+    groups = f" Groups: {', '.join(survey.groups)}." if survey.groups else ""
+    print(f"{spec} is valid. {usable} of {len(survey.entries)} recordings can be used.{groups}")
+    raise typer.Exit(3 if survey.excluded else 0)
+
+
+def run(spec: Spec, out: Out = Path("results"), jobs: Jobs = None) -> None:
+    """Run a study, and write its tables and report."""
+    _run(registry.load_spec(spec), out, jobs)
+
+
+def schema() -> None:
+    """Print the JSON Schema of a spec, for editors."""
+    print(json.dumps(registry.json_schema(), indent=1))
+
+
+def _run(spec: "registry.RunSpec", out: Path, jobs: int | None) -> None:
+    results = registry.run(spec, out, jobs=jobs, progress=True)
+    used = int((results.quality["status"] == "ok").sum())
+    kind = "simulated recordings" if results.record["simulated"] else "recordings"
+    counts = results.record["measurements"]
+    print(
+        f"Used {used} of {len(results.quality)} {kind}; {counts['computed']} measurements "
+        f"computed, {counts['reused']} reused.\nReport: {out / 'report.html'}"
+    )
+    raise typer.Exit(0 if results.complete else 3)

@@ -1,0 +1,58 @@
+"""One measure's values for one recording, stored under the hash of what they depend on."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core import Values
+from .storage import write_atomically
+
+
+@dataclass
+class Measurement:
+    values: list[Values] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def pack(self) -> tuple[Any, dict[str, Any]]:
+        """What is JSON, and what is an array."""
+        blocks = [{**vars(block), "values": block.values.shape} for block in self.values]
+        numbers = np.concatenate([[], *(block.values.ravel() for block in self.values)])
+        return {"blocks": blocks, "notes": self.notes}, {"numbers": numbers}
+
+    @classmethod
+    def unpack(cls, about: Any, arrays: Mapping[str, Any]) -> "Measurement":
+        values, numbers = [], arrays["numbers"]
+        for block in about["blocks"]:
+            own, numbers = np.split(numbers, [int(np.prod(block["values"]))])
+            shaped = {"sites": tuple(block["sites"]), "values": own.reshape(block["values"])}
+            values.append(Values(**block | shaped))
+        return cls(values, about["notes"])
+
+
+@dataclass(frozen=True)
+class Cache:
+    """Without a folder, it keeps nothing."""
+
+    folder: Path | None
+
+    def read(self, key: str) -> tuple[Any, dict[str, Any]] | None:
+        if self.folder is None:
+            return None
+        try:
+            with np.load(io.BytesIO((self.folder / f"{key}.npz").read_bytes())) as stored:
+                arrays = dict(stored)
+            return json.loads(arrays.pop("about").tobytes()), arrays
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None  # Missing or damaged: it is computed again.
+
+    def write(self, key: str, about: Any, arrays: Mapping[str, Any]) -> None:
+        if self.folder is not None:
+            buffer = io.BytesIO()
+            np.savez(buffer, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
+            write_atomically(self.folder / f"{key}.npz", lambda p: p.write_bytes(buffer.getvalue()))

@@ -1,0 +1,95 @@
+"""Rules for the kinds that come before and after the measures."""
+
+import tomllib
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import CHANNELS, Classifier, Layout, Preprocessor, Preset, Source, StatisticalTest
+from ..discovery import derived_from
+from ..reading import check
+from ..spec import load_spec
+from .inputs import Recordings, Samples, Seed, require, same, tried, within
+
+
+@tried(3)
+def lists_recordings_that_load(method: Source, pick: Seed) -> None:
+    entries = method.entries()
+    names = [entry.recording for entry in entries]
+    require(names and len(set(names)) == len(names), f"its names must be distinct, not {names}")
+    require(names == [entry.recording for entry in method.entries()], "its list changes")
+    entry = entries[pick % len(entries)]
+    recording = entry.load()
+    require(recording.data.ndim == 2, "the data must be (channels, samples)")
+    require(len(recording.data) == len(set(recording.channels)), "each row needs its own name")
+    require(recording.sfreq > 0, "the rate must be positive")
+    same(entry.load().data, recording.data, "a second load differs", 0)
+
+
+@tried(4)
+def does_what_its_check_foretells(method: Preprocessor, recording: Recordings) -> None:
+    before = recording.data.copy()
+    foretold, made = method.check(recording.layout), method(recording)
+    same(recording.data, before, "the input was changed", 0)
+    require(made.layout[:2] == foretold[:2], f"check() says {foretold}, but it gives {made.layout}")
+    require(len(made.data) == len(made.channels), "each row needs a channel")
+    edges = np.array([0, *np.ravel(made.spans), made.data.shape[1]])
+    require(np.diff(edges) >= 0, f"the stretches {made.spans} overlap, or leave the recording")
+    require([made.finite[a:b].all() for a, b in made.spans], "a clean stretch is not finite")
+    same(method(recording).data, made.data, "a second call differs", 0)
+
+
+@tried(4)
+def lets_nothing_out_of_a_bad_span(method: Preprocessor, recording: Recordings) -> None:
+    noisy = recording.data.copy()
+    noisy[:, recording.spans[0][1] : recording.spans[1][0]] *= 1e4
+    clean, spoilt = method(recording), method(replace(recording, data=noisy))
+    for start, stop in clean.spans:
+        same(spoilt.data[:, start:stop], clean.data[:, start:stop], "an artefact leaks out")
+
+
+def tests_each_variable_alone(method: StatisticalTest, samples: Samples) -> None:
+    given = samples[: {"one": 1, "two": 2, "all": 3}[method.compares]]
+    outcome = method(given, 0)
+    within(outcome.p, (0, 1))
+    alone = [method([x[:, [column]] for x in given], 0) for column in range(3)]
+    same(outcome, np.concatenate(alone, axis=1), "variables affect each other")
+    same(method([x * 2.0**-30 for x in given], 0).p, outcome.p, "p depends on the unit")
+    constant = method([np.full_like(x, 0.1) for x in given], 0).p
+    require(~(constant < 0.5), f"equal values give p = {constant[0]}")
+    if method.compares == "two" and not method.assumption:
+        effect = method([given[0] + 100, given[1]], 0).effect_size
+        require(~(effect <= 0), "the effect size must be positive when the first group is higher")
+
+
+@tried(3)
+def learns_an_easy_problem(method: Classifier, seed: Seed) -> None:
+    from sklearn.base import clone
+
+    labels = np.arange(60) % 2
+    x = np.random.default_rng(seed).normal(size=(60, 3)) + 6 * labels[:, None] - 3
+    first, second = (
+        model.fit(x[:40], labels[:40]).predict(x[40:])
+        for model in (method.estimator(seed), clone(method.estimator(seed)))
+    )
+    same(first, second, "the same seed gives other predictions", 0)
+    require((first == labels[40:]).mean() >= 0.9, "it misses classes that lie 6 SD apart")
+
+
+@tried(10)
+def scores_variables_as_its_estimator_does(method: Classifier, samples: Samples) -> None:
+    if type(method).per_variable is not Classifier.per_variable:
+        x = np.vstack(samples)
+        positive = np.arange(len(x)) < len(samples[0])
+        fast, plain = method.per_variable(x, positive), Classifier.per_variable(method, x, positive)
+        same(fast[:2], plain[:2], "per_variable differs from fitting the estimator", 0)
+
+
+def writes_a_spec_that_fits(method: Preset) -> None:
+    source = next(source.name for source in derived_from(Source) if source.simulated)
+    for rates, groups in (((500,), 2), ((95, 256), 3), ((64,), 2)):
+        layouts = [Layout(rate, CHANNELS, 300) for rate in rates]
+        text = f"{method.study(layouts)}\n[statistics]\n{method.statistics(groups)}"
+        spec = load_spec({"source": source, **tomllib.loads(text)})
+        after = {check(layout, spec.preprocess, spec.measures).sfreq for layout in layouts}
+        require(len(after) == 1, "recordings at different rates must be brought to one")

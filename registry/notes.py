@@ -1,0 +1,39 @@
+"""Keeping the warnings that methods give."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from ..core import EegplugWarning
+
+
+@contextmanager
+def collected(notes: list[str]) -> Iterator[None]:
+    """Add each new EegplugWarning to `notes` instead of showing it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", EegplugWarning)
+        show = warnings.showwarning
+
+        def keep(message: object, category: type[Warning], *where: object) -> None:
+            if not issubclass(category, EegplugWarning):
+                show(message, category, *where)  # type: ignore[arg-type]
+            elif str(message) not in notes:
+                notes.append(str(message))
+
+        warnings.showwarning = keep  # type: ignore[assignment]
+        yield
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def by_note(notes: Mapping[str, Sequence[str]]) -> list[str]:
+    """One line for each distinct note, with the recordings that have it."""
+    holders = defaultdict(list)
+    for recording, own in notes.items():
+        for note in own:
+            holders[note].append(recording)
+    return [f"{some_of(recordings)}: {note}" for note, recordings in holders.items()]

@@ -1,0 +1,128 @@
+"""Reading one recording, and finding out whether the spec suits it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..core import (
+    DataError,
+    EegplugError,
+    Entry,
+    Layout,
+    Measure,
+    Preprocessor,
+    Recording,
+    SpecError,
+    warn,
+)
+from .notes import by_note, collected
+
+PLAUSIBLE = (0.1, 5000)  # Microvolts: the typical channel's SD lies far inside this in any EEG.
+
+
+@dataclass
+class Reading:
+    """What became of one recording."""
+
+    name: str
+    layout: Layout | None = None
+    notes: list[str] = field(default_factory=list)
+    quality: dict[str, Any] = field(default_factory=dict)
+    error: EegplugError | None = None
+    """Why it is excluded."""
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Keep the warnings, and let a failure cost only this recording."""
+        try:
+            with collected(self.notes):
+                yield
+        except EegplugError as error:
+            self.error = error.with_traceback(None)
+
+
+class PluginError(EegplugError):
+    """A plugin raised something that it should not have."""
+
+
+@contextmanager
+def blamed_on(name: str) -> Iterator[None]:
+    """Put the name of the step before whatever goes wrong in it."""
+    try:
+        yield
+    except (SpecError, DataError) as error:
+        raise (SpecError if isinstance(error, SpecError) else DataError)(
+            f"{name}: {error}"
+        ) from None
+    except MemoryError as error:
+        raise PluginError(f"{name} ran out of memory ({error}). Try fewer jobs") from None
+    except Exception as error:
+        raise PluginError(f"{name} failed with {type(error).__name__}: {error}") from None
+
+
+def read(entry: Entry, reading: Reading) -> Recording:
+    """Load a recording, and note its layout and its faults."""
+    try:
+        recording = entry.load()
+    except EegplugError:
+        raise
+    except Exception as error:
+        raise PluginError(f"its source failed with {type(error).__name__}: {error}") from None
+    data = np.asarray(recording.data, np.float64)
+    if data.ndim != 2 or len(data) != len(recording.channels) or not data.size:
+        raise DataError(
+            f"it has {len(recording.channels)} channels, but samples of shape {data.shape}"
+        )
+    finite = np.isfinite(data)
+    if not finite.all():
+        # A channel with no number at all is dead, and must not cost the others every epoch.
+        data = np.where(finite, data, np.where(finite.any(axis=1, keepdims=True), np.nan, 0))
+    recording = replace(recording, data=data)
+    reading.layout = recording.layout
+    reading.quality |= {
+        "sfreq": recording.sfreq,
+        "seconds": recording.layout.seconds,
+        "channels": len(recording.channels),
+        "channels_left_out": ", ".join(recording.left_out),
+    }
+    _note_faults(recording)
+    return recording
+
+
+def _note_faults(recording: Recording) -> None:
+    if not recording.finite.any():
+        raise DataError("at every moment, some channel has no finite sample")
+    if missing := int((~recording.finite).sum()):
+        warn(f"{missing} samples are NaN or infinite; the epochs that hold them are left out")
+    if recording.flat.all():
+        raise DataError("every channel is flat")
+    if recording.flat.any():
+        flat = ", ".join(np.array(recording.channels)[recording.flat])
+        warn(f"flat channels, whose values are left empty: {flat}")
+    live = np.flatnonzero(~recording.flat)
+    typical = np.median([recording.data[row, recording.finite].std() for row in live])
+    if not PLAUSIBLE[0] < typical < PLAUSIBLE[1]:
+        size = f"under {PLAUSIBLE[0]}" if typical <= PLAUSIBLE[0] else f"over {PLAUSIBLE[1]}"
+        warn(f"an SD of {size} µV is implausible for EEG; check the unit")
+
+
+def check(layout: Layout, steps: Sequence[Preprocessor], measures: Sequence[Measure]) -> Layout:
+    """The layout that the measures will see. SpecError if a step does not suit the recording."""
+    for step in steps:
+        with blamed_on(step.name):
+            layout = step.check(layout)
+    for measure in measures:
+        with blamed_on(measure.label or measure.name):
+            measure.check(layout)
+    return layout
+
+
+def refuse_if_none_left(readings: Sequence[Reading]) -> None:
+    """When no recording can be used, the run has failed; and if the spec is why, say so."""
+    if all(reading.error for reading in readings):
+        reasons = by_note({reading.name: [str(reading.error)] for reading in readings})
+        kind = SpecError if any(isinstance(r.error, SpecError) for r in readings) else EegplugError
+        raise kind("no recording can be used:" + "".join(f"\n  {line}" for line in reasons[:10]))

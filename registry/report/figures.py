@@ -1,0 +1,188 @@
+"""Choosing the figures of one measure from the levels that it has."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core import BROADBAND, Array, mean_defined
+from ..statistics import VERSUS
+from ..subjects import Subjects
+from . import head, plots
+from .canvas import Drawing
+from .findings import place
+from .head import Panel, Row
+
+MOST_GROUPS = 6
+MOST_BANDS = 7
+
+
+@dataclass(frozen=True)
+class Figures:
+    """`variables` and `tests` are one measure's and one statistic's, indexed by variable."""
+
+    subjects: Subjects
+    variables: pd.DataFrame
+    tests: pd.DataFrame
+    """Sorted by p."""
+    alpha: float
+    regions: Mapping[str, Sequence[str]]
+
+    def __iter__(self) -> Iterator[Drawing]:
+        yield from self._scalp_maps()
+        yield from self._boxes()
+        for level in ("pair", "region_pair"):
+            yield from self._pairs(level)
+        yield from self._roc_curves()
+
+    @cached_property
+    def groups(self) -> dict[str, Any]:
+        """Each group's subjects, as a mask."""
+        labels = np.array([entry.group for entry in self.subjects.entries])
+        named = {group: labels == group for group in self.subjects.order[:MOST_GROUPS]}
+        return named or {"all": np.ones(len(labels), bool)}
+
+    @cached_property
+    def contrasts(self) -> list[tuple[str, str]]:
+        """Each group against the reference; with three groups, the third pair too."""
+        pairs = [(later, earlier) for earlier, later in combinations(self.groups, 2)]
+        return pairs[: max(3, len(self.groups) - 1)]
+
+    @cached_property
+    def bands(self) -> list[str]:
+        return list(self.variables["band"].unique()[:MOST_BANDS])
+
+    @property
+    def unit(self) -> str:
+        return str(self.variables["unit"].iloc[0])
+
+    def _best_band(self, level: str) -> str:
+        own = self.tests[self.tests["level"] == level]
+        return str(own["band"].iloc[0] if len(own) else self.bands[0])
+
+    def _at(self, level: str, band: str) -> pd.DataFrame:
+        return self.variables[(self.variables["level"] == level) & (self.variables["band"] == band)]
+
+    def _values(self, variables: Any) -> dict[str, Array]:
+        columns = self.subjects.values[:, variables]
+        return {group: columns[members] for group, members in self.groups.items()}
+
+    def _row(self, variables: pd.DataFrame, band: str) -> Row:
+        means = {group: mean_defined(x) for group, x in self._values(variables.index).items()}
+        found = self.tests[self.tests["p_fdr"] <= self.alpha]
+        differences = [
+            Panel(
+                f"{a} − {b}",
+                means[a] - means[b],
+                variables.index.isin(found.index[found["groups"] == f"{a}{VERSUS}{b}"]),
+            )
+            for a, b in self.contrasts
+        ]
+        label = "" if band == BROADBAND else f", {band}"
+        return Row(label, [Panel(*item) for item in means.items()], differences)
+
+    def _scalp_maps(self) -> Iterator[Drawing]:
+        sites = list(self._at("channel", self.bands[0])["site"])
+        places = head.positions(sites, {})
+        if len(places) >= 4:
+            rows = [
+                self._row(own.sort_index(), band)
+                for band in self.bands
+                if len(own := self._at("channel", band).query("site in @places")) == len(places)
+            ]
+            marks = " White dots mark differences that survive correction." * (len(self.tests) > 0)
+            yield Drawing(
+                f"Group means on the scalp, nose up.{marks}",
+                partial(head.scalp_maps, rows, np.array(list(places.values())), self.unit),
+            )
+
+    def _boxes(self) -> Iterator[Drawing]:
+        baseline = self.variables["baseline"].iloc[0]
+        line = "" if pd.isna(baseline) else f" The dashed line at {baseline:g} is no effect."
+
+        def drawing(what: str, variables: pd.DataFrame, labels: str) -> Drawing:
+            values, ticks = self._values(variables.index), list(variables[labels])
+            draw = partial(plots.boxes, values, ticks, self.unit, baseline if line else None)
+            return Drawing(f"{what}; a dot is a subject.{line}", draw)
+
+        overall = self.variables[self.variables["level"] == "global"]
+        if len(overall) > 1:
+            yield drawing("The whole head, by band", overall, "band")
+        for level in ("region", "state"):
+            band = self._best_band(level)
+            if len(own := self._at(level, band)):
+                within = "" if band == BROADBAND else f", in {band}"
+                own = pd.concat([own.head(14), overall.head(int(len(overall) == 1))])
+                yield drawing(f"By {level}{within}", own, "site")
+                return
+        if len(overall) == 1:
+            yield drawing("The whole head", overall, "site")
+
+    def _pairs(self, level: str) -> Iterator[Drawing]:
+        best = self._best_band(level)
+        pairs = self._at(level, best)
+        if pairs.empty:
+            return
+        sites = list(dict.fromkeys([*pairs["site"], *pairs["site2"]]))
+
+        def square(band: str) -> Row:
+            own = self._at(level, band)
+            a, b = (pd.Index(sites).get_indexer(pd.Index(own[side])) for side in ("site", "site2"))
+
+            def spread(values: Any, empty: Any) -> Any:
+                matrix = np.full((len(sites), len(sites)), empty)
+                matrix[a, b] = matrix[b, a] = values
+                return matrix
+
+            row = self._row(own, band)
+            return Row(
+                row.label,
+                [Panel(p.title, spread(p.values, np.nan)) for p in row.groups],
+                [
+                    Panel(p.title, spread(p.values, np.nan), spread(p.marked, False))
+                    for p in row.differences
+                ],
+            )
+
+        rows = {band: square(band) for band in dict.fromkeys([*self.bands, best])}
+        what = "channels" if level == "pair" else "regions"
+        if level == "pair" or self._at("pair", best).empty:
+            marks = " Dots mark differences that survive correction." * (len(self.tests) > 0)
+            draw = partial(plots.matrices, rows[best], sites, self.unit)
+            yield Drawing(f"Group means for each two {what}.{marks}", draw)
+        places = head.positions(sites, self.regions)
+        shown = np.ix_(*[np.isin(sites, list(places))] * 2)
+        panels = [
+            Panel(panel.title + row.label, panel.values[shown], panel.marked[shown])
+            for row in rows.values()
+            for panel in row.differences
+            if panel.marked[shown].any()
+        ]
+        if panels:
+            yield Drawing(
+                f"Links between {what} that survive correction, with their number: red where the "
+                "first group is higher, blue where it is lower, thicker for a larger difference.",
+                partial(head.links, panels[:12], list(places), np.array(list(places.values()))),
+            )
+
+    def _roc_curves(self) -> Iterator[Drawing]:
+        panels = {}
+        for a, b in self.contrasts:
+            own = self.tests[self.tests["groups"] == f"{a}{VERSUS}{b}"]
+            curves = {}
+            for best in own.drop_duplicates("level").head(4).itertuples():
+                values = self._values(best.Index)
+                first, second = (values[g][np.isfinite(values[g])] for g in (a, b))
+                curves[place(best)] = first, second
+            if curves:
+                panels[f"{a}{VERSUS}{b}"] = curves
+        if panels:
+            yield Drawing(
+                "ROC curves of the strongest site at each level. The site and the direction were "
+                "chosen on these same subjects, so the areas are optimistic.",
+                partial(plots.roc_curves, panels),
+            )

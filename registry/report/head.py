@@ -1,0 +1,133 @@
+"""Drawing on the head, seen from above with the nose up."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+
+from ...core import Array, channel_name, electrode
+from .canvas import HIGHER, LOWER, grid
+
+_PIXELS = 48
+
+
+@cache
+def _electrodes() -> dict[str, Array]:
+    from mne.channels import make_standard_montage
+
+    flat = {}
+    for name, (x, y, z) in (
+        make_standard_montage("spherical_1005").get_positions()["ch_pos"].items()
+    ):
+        # Distance from the centre is the angle from the vertex; the ears' level is 1.
+        radius = np.arctan2(np.hypot(x, y), z) / (np.pi / 2)
+        flat[channel_name(name)] = radius * np.array([x, y]) / (np.hypot(x, y) or 1)
+    return flat
+
+
+def positions(sites: Sequence[str], regions: Mapping[str, Sequence[str]]) -> dict[str, Array]:
+    """Where each site lies, if that is known. A region or a bipolar channel is at its middle."""
+    known = _electrodes()
+    found = {}
+    for site in sites:
+        members = regions.get(site) or site.split("-")
+        if all(electrode(member) in known for member in members):
+            found[site] = np.mean([known[channel_name(member)] for member in members], axis=0)
+    return found
+
+
+class Panel(NamedTuple):
+    """One head or one matrix."""
+
+    title: str
+    values: Array
+    marked: Any = None
+    """Which values are significant."""
+
+
+class Row(NamedTuple):
+    label: str
+    groups: Sequence[Panel]
+    differences: Sequence[Panel]
+
+
+def scales(row: Row) -> list[tuple[Sequence[Panel], dict[str, Any]]]:
+    """The groups share one colour scale; the differences share another, centred on zero."""
+
+    def extent(panels: Sequence[Panel]) -> tuple[float, float]:
+        values = np.concatenate([[], *(p.values[np.isfinite(p.values)] for p in panels)])
+        return (values.min(), values.max()) if len(values) else (0, 1)
+
+    low, high = extent(row.groups)
+    reach = float(np.abs(extent(row.differences)).max()) or 1
+    return [
+        (row.groups, {"cmap": "viridis", "vmin": low, "vmax": high}),
+        (row.differences, {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}),
+    ]
+
+
+def _outline(axes: Any, title: str) -> Circle:
+    head = Circle((0, 0), 1, fill=False, linewidth=1, zorder=3)
+    axes.add_artist(head)
+    axes.plot([-0.13, 0, 0.13], [0.99, 1.13, 0.99], color="black", linewidth=1)
+    axes.set(xlim=(-1.08, 1.08), ylim=(-1.08, 1.16), aspect="equal", title=title)
+    axes.set_axis_off()
+    return head
+
+
+def scalp_maps(rows: Sequence[Row], places: Array, unit: str) -> Figure:
+    from scipy.interpolate import RBFInterpolator
+
+    columns = len(rows[0].groups) + len(rows[0].differences)
+    figure, axes = grid(len(rows), columns, min(2.2, 11 / columns) + 0.2, 1.9)
+    side = np.linspace(-1.05, 1.05, _PIXELS)
+    pixels = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
+    for row, row_axes in zip(rows, axes, strict=True):
+        unused = list(row_axes)
+        for panels, scale in scales(row):
+            own, image = [unused.pop(0) for _ in panels], None
+            for panel, one in zip(panels, own, strict=True):
+                head = _outline(one, f"{panel.title}{row.label}")
+                known = np.isfinite(panel.values)
+                if known.any():
+                    # A linear kernel never overshoots by much, so the map invents no peak.
+                    surface = RBFInterpolator(
+                        places[known], panel.values[known], kernel="linear", smoothing=1e-9
+                    )
+                    picture = surface(pixels).reshape(_PIXELS, _PIXELS)
+                    extent = (-1.05, 1.05, -1.05, 1.05)
+                    image = one.imshow(
+                        picture, origin="lower", extent=extent, interpolation="bilinear", **scale
+                    )
+                    image.set_clip_path(head)
+                one.plot(*places[known].T, ".", color="black", markersize=2.5)
+                if panel.marked is not None:
+                    one.plot(*places[panel.marked].T, "o", mfc="white", mec="black", markersize=5.5)
+            if image:
+                figure.colorbar(image, ax=own, shrink=0.7, aspect=14, label=unit)
+    return figure
+
+
+def links(panels: Sequence[Panel], sites: Sequence[str], places: Array) -> Figure:
+    """Each panel's marked pairs as lines: warm where the value is positive, thick where large."""
+    columns = min(len(panels), 4)
+    figure, axes = grid(-(-len(panels) // columns), columns, 2.7, 2.9)
+    for unused in axes.flat[len(panels) :]:
+        unused.set_axis_off()
+    for panel, one in zip(panels, axes.flat, strict=False):
+        a, b = np.nonzero(np.triu(panel.marked, 1))
+        _outline(one, f"{panel.title} ({len(a)})")
+        values = panel.values[a, b]
+        widths = 0.3 + 2 * abs(values) / (abs(values).max(initial=0) or 1)
+        colours = [HIGHER if value > 0 else LOWER for value in values]
+        ends = list(np.stack([places[a], places[b]], axis=1))
+        one.add_collection(LineCollection(ends, colors=colours, linewidths=widths, alpha=0.7))
+        one.plot(*places.T, "o", color="black", markersize=3)
+        if len(sites) <= 32:
+            for site, (x, y) in zip(sites, places, strict=True):
+                one.text(x, y + 0.05, site.replace("_", "\n"), ha="center", fontsize=6.5)
+    return figure

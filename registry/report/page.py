@@ -1,0 +1,121 @@
+"""Putting the page together."""
+
+import inspect
+from dataclasses import dataclass, field
+from typing import Any
+
+import jinja2
+import pandas as pd
+import tomli_w
+
+from ...core import REGIONS
+from ..describe import methods_in
+from ..naming import method_names
+from ..pool import each
+from ..results import Results
+from ..spec import RunSpec
+from ..statistics import LEADING
+from ..subjects import Subjects
+from ..table import KEYS
+from . import findings, tables
+from .canvas import Drawing, embedded
+from .figures import Figures
+
+MOST_FIGURES = 72
+"""Measures past this many figures get their tables alone, the weakest first to lose them."""
+
+
+@dataclass
+class Section:
+    """One measure's statistic, over all its parameter values."""
+
+    title: str
+    shown: str
+    table: tables.Grid
+    smallest_p: float
+    figures: Figures
+    drawings: list[Drawing] = field(default_factory=list)
+
+
+def render(
+    spec: RunSpec, results: Results, subjects: Subjects, workers: int, progress: bool
+) -> str:
+    alpha = spec.statistics.alpha if spec.statistics else 0
+    tests, checks = _tests_and_checks(spec, results, subjects)
+    sections = _sections(spec, subjects, tests, alpha)
+    drawings: list[Drawing] = []
+    for section in sorted(sections, key=lambda section: section.smallest_p):
+        if len(drawings) < MOST_FIGURES:
+            section.drawings = list(section.figures)
+            drawings += section.drawings
+    images = each(embedded, drawings, workers, "Drawing", progress)
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    used = results.quality[results.quality["status"] == "ok"]
+    return environment.get_template("page.html.jinja").render(
+        record=results.record,
+        alpha=alpha,
+        comparisons=findings.comparisons(tests, alpha),
+        assumptions=tables.assumptions(checks, alpha),
+        subjects=len(subjects.entries),
+        used=used,
+        excluded=len(results.quality) - len(used),
+        cohort=tables.cohort(subjects),
+        recordings=tables.recordings(results.quality),
+        sections=sections,
+        anchors={section.title: f"m{index}" for index, section in enumerate(sections)},
+        images=dict(zip(drawings, images, strict=True)),
+        methods=[(method, inspect.cleandoc(method.__doc__ or "")) for method in methods_in(spec)],
+        spec=tomli_w.dumps(_without_none(results.record["spec"])),
+    )
+
+
+def _tests_and_checks(
+    spec: RunSpec, results: Results, subjects: Subjects
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows that can be findings, and those that check assumptions; indexed by variable."""
+    rows = results.statistics
+    if rows is None or rows.empty:
+        rows = subjects.variables[KEYS].head(0).reindex(columns=LEADING)
+    variables = subjects.variables[[*KEYS, "family"]].reset_index(names="variable")
+    rows = rows.dropna(subset="p").merge(variables, on=KEYS).set_index("variable")
+    named = method_names(spec.statistics.test) if spec.statistics else {}
+    is_check = rows["test"].isin([name for name, test in named.items() if test.assumption])
+    return rows[~is_check], rows[is_check]
+
+
+def _sections(
+    spec: RunSpec, subjects: Subjects, tests: pd.DataFrame, alpha: float
+) -> list[Section]:
+    sections = []
+    regions = {**REGIONS, **spec.regions.custom}
+    for (family, statistic), variables in subjects.variables.groupby(
+        ["family", "statistic"], sort=False
+    ):
+        own = tests[tests.index.isin(variables.index)].sort_values("p", kind="stable")
+        shown = (own if len(own) else variables)["measure"].iloc[0]
+        variables = variables[variables["measure"] == shown]
+        sections.append(
+            Section(
+                findings.titled(str(family), str(statistic)),
+                "" if shown == family else shown,
+                tables.strongest(own, alpha) if len(own) else tables.means(subjects, variables),
+                own["p"].iloc[0] if len(own) else 1,
+                Figures(subjects, variables, own[own["measure"] == shown], alpha, regions),
+            )
+        )
+    return sections
+
+
+def _without_none(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_none(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list):
+        return ["none" if item is None else _without_none(item) for item in value]
+    return value

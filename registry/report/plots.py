@@ -1,0 +1,90 @@
+"""The plots that are not on the head."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ...core import Array
+from .canvas import colour, grid
+from .head import Row, scales
+
+
+def boxes(
+    groups: Mapping[str, Array], labels: Sequence[str], unit: str, baseline: float | None
+) -> Figure:
+    """For each label, a box per group. Each group is (subjects, labels)."""
+    figure, ((axes,),) = grid(1, 1, min(10.5, 2.6 + 0.42 * len(labels) * (len(groups) + 1)), 2.9)
+    width = 0.8 / len(groups)
+    jitter = np.random.default_rng(0)
+    for index, (group, values) in enumerate(groups.items()):
+        centres = np.arange(len(labels)) + (index + 0.5) * width - 0.4
+        lines = []
+        for centre, column in zip(centres, values.T, strict=True):
+            if (known := column[np.isfinite(column)]).size:
+                lines += _box(known, centre, 0.4 * width)
+        axes.add_collection(LineCollection(lines, colors=colour(index), linewidths=1.2))
+        x = centres + jitter.uniform(-0.25, 0.25, values.shape) * width
+        style = {"color": colour(index), "alpha": 0.5, "rasterized": len(values) > 100}
+        axes.plot(x.ravel(), values.ravel(), ".", ms=4, mew=0, label=group, **style)
+    if baseline is not None:
+        axes.axhline(baseline, color="black", linestyle="--", linewidth=0.8)
+    axes.set_xticks(range(len(labels)), [label.replace("_", "\n") for label in labels])
+    axes.set(ylabel=unit, xlim=(-0.55, len(labels) - 0.45))
+    # Given handles, matplotlib keeps a label that starts with an underscore.
+    figure.legend(axes.lines[: len(groups)], groups, loc="outside right upper", markerscale=2.5)
+    return figure
+
+
+def _box(values: Array, centre: float, half: float) -> list[list[tuple[float, float]]]:
+    """The quartiles, and whiskers to the last values within 1.5 interquartile ranges."""
+    low, middle, high = np.percentile(values, [25, 50, 75])
+    inside = values[(values >= low - 1.5 * (high - low)) & (values <= high + 1.5 * (high - low))]
+    left, right = centre - half, centre + half
+    return [
+        [(left, low), (right, low), (right, high), (left, high), (left, low)],
+        [(left, middle), (right, middle)],
+        [(centre, high), (centre, inside.max())],
+        [(centre, low), (centre, inside.min())],
+    ]
+
+
+def roc_curves(panels: Mapping[str, Mapping[str, tuple[Array, Array]]]) -> Figure:
+    """For each comparison, a curve per variable from its (positive, negative) values."""
+    figure, axes = grid(1, len(panels), 3.3, 3.1)
+    for one, (title, curves) in zip(axes.flat, panels.items(), strict=True):
+        for index, (label, (positive, negative)) in enumerate(curves.items()):
+            cuts = np.append(np.inf, np.unique(np.append(positive, negative))[::-1])
+            x, y = ((sample[:, None] >= cuts).mean(axis=0) for sample in (negative, positive))
+            if np.trapezoid(y, x) < 0.5:
+                x, y = 1 - x[::-1], 1 - y[::-1]
+            one.plot(x, y, color=colour(index + 2), label=f"{label}: AUC {np.trapezoid(y, x):.2f}")
+        one.plot([0, 1], [0, 1], ":", color="grey")
+        one.set(title=title, xlabel="1 − specificity", ylabel="sensitivity", aspect="equal")
+        one.legend(loc="lower right", fontsize=7.5)
+    return figure
+
+
+def matrices(row: Row, sites: Sequence[str], unit: str) -> Figure:
+    count = len(row.groups) + len(row.differences)
+    stacked = count > 3 and bool(row.differences)
+    columns = max(len(row.groups), len(row.differences)) if stacked else count
+    figure, axes = grid(1 + stacked, columns, 3.5, 3.1)
+    starts = (0, columns if stacked else len(row.groups))
+    for one in axes.flat:
+        one.set_visible(False)
+    for (panels, scale), start in zip(scales(row), starts, strict=True):
+        own = list(axes.flat[start : start + len(panels)])
+        for panel, one in zip(panels, own, strict=True):
+            image = one.imshow(panel.values, interpolation="none", **scale)
+            one.set(title=f"{panel.title}{row.label}", visible=True)
+            shown = range(0, len(sites), -(-len(sites) // 24))
+            one.set_xticks(shown, [sites[i] for i in shown], rotation=90, fontsize=6.5)
+            one.set_yticks(shown, [sites[i] for i in shown], fontsize=6.5)
+            if panel.marked is not None:
+                size = min(2.5, 50 / len(sites))
+                one.plot(*np.nonzero(panel.marked), ".", color="black", markersize=size)
+        if panels:
+            figure.colorbar(image, ax=own, shrink=0.7, label=unit)
+    return figure

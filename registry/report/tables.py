@@ -1,0 +1,138 @@
+"""The report's tables, as text."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...core import mean_defined
+from ..notes import some_of
+from ..subjects import Subjects
+from .findings import p_value, place
+
+MOST_ROWS = 12
+
+
+class Grid(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    strong: Sequence[bool] = ()
+
+
+def number(value: float) -> str:
+    return "" if pd.isna(value) else f"{value:.4g}"
+
+
+def _spread(mean: float, sd: float) -> str:
+    """A mean and its SD, both to the SD's second digit."""
+    if not 1e-6 < sd < 1e6:
+        return number(mean) + ("" if pd.isna(sd) else f" ± {sd:.2g}")
+    decimals = max(0, 1 - int(np.floor(np.log10(sd))))
+    return f"{mean:.{decimals}f} ± {sd:.{decimals}f}"
+
+
+def _hundredths(value: float) -> str:
+    return "" if pd.isna(value) else f"{value:.2f}"
+
+
+def cohort(subjects: Subjects) -> Grid:
+    """Each group's size, and each column of the participants table that can be summarised."""
+    people = pd.DataFrame([dict(entry.covariates) for entry in subjects.entries]).fillna("")
+    labels = pd.Series([entry.group for entry in subjects.entries])
+    groups = list(dict.fromkeys([*subjects.order, *sorted(set(labels))]))
+    columns: dict[str, list[object]] = {
+        "Group": [group or "(none)" for group in groups],
+        "Subjects": [subjects.sizes[group] for group in groups],
+    }
+    for name, column in people.items():
+        given = column[column != ""]
+        numbers = pd.to_numeric(given.str.replace(",", "."), errors="coerce")
+        # Only what many subjects share is shown, which keeps names and dates out of the page.
+        few = 2 * given.nunique() <= len(given) and given.nunique() <= 4
+        if given.empty or (column.str.casefold() == labels.str.casefold()).all():
+            continue
+        if few:
+            counts = [Counter(given[labels == group]) for group in groups]
+            columns[str(name)] = [", ".join(f"{k}: {c[k]}" for k in sorted(c)) for c in counts]
+        elif numbers.notna().all() and numbers.abs().max() < 1000:
+            own = [numbers[labels == group] for group in groups]
+            columns[str(name)] = [_spread(values.mean(), values.std()) for values in own]
+    return Grid(list(columns)[:10], [row[:10] for row in zip(*columns.values(), strict=True)])
+
+
+def recordings(quality: pd.DataFrame) -> Grid:
+    rows = [
+        (
+            row.recording,
+            row.group,
+            row.status,
+            *(number(value) for value in (row.sfreq, row.channels, row.seconds, row.seconds_used)),  # type: ignore[arg-type]
+            row.channels_left_out,
+            row.reason or row.notes,
+        )
+        for row in quality.itertuples()
+    ]
+    header = (
+        "Recording",
+        "Group",
+        "Status",
+        "Hz",
+        "Channels",
+        "Seconds",
+        "Used",
+        "Not EEG",
+        "Notes",
+    )
+    return Grid(header, rows, list(quality["status"] != "ok"))
+
+
+def strongest(tests: pd.DataFrame, alpha: float) -> Grid:
+    """The tests with the smallest p, with each classifier's accuracy."""
+    shown = tests.head(MOST_ROWS)
+    columns: dict[str, list[object]] = {"Site": [place(row) for row in shown.itertuples()]}
+    if tests["measure"].nunique() > 1:
+        pairs = zip(shown["measure"], shown["family"], strict=True)
+        columns["Parameters"] = [name[len(family) + 1 : -1] for name, family in pairs]
+    columns["Groups"] = list(shown["groups"])
+    if tests["test"].nunique() > 1:
+        columns["Test"] = list(shown["test"])
+    for title, side in (("First group", "first"), ("Second group", "second")):
+        if f"mean_{side}" in shown:
+            columns[title] = list(map(_spread, shown[f"mean_{side}"], shown[f"sd_{side}"]))
+    columns["Effect"] = list(map(_hundredths, shown["effect_size"]))
+    columns["p"] = list(map(p_value, shown["p"]))
+    columns["p (FDR)"] = list(map(p_value, shown["p_fdr"]))
+    columns["AUC"] = list(map(_hundredths, shown["auc"]))
+    for column in shown.filter(regex="_accuracy_loo$"):
+        name = str(column).removesuffix("_accuracy_loo")
+        pairs = zip(shown[column], shown[f"{name}_accuracy_in_sample"], strict=True)
+        columns[f"{name}: left out (in-sample)"] = [
+            "" if pd.isna(out) else f"{out:.0%} ({within:.0%})" for out, within in pairs
+        ]
+    rows = list(zip(*columns.values(), strict=True))
+    return Grid(list(columns), rows, list(shown["p_fdr"] <= alpha))
+
+
+def means(subjects: Subjects, variables: pd.DataFrame) -> Grid:
+    """What stands in for the tests when there are none."""
+    shown = variables[variables["level"].isin(["global", "region", "state"])].head(3 * MOST_ROWS)
+    samples = {group: subjects.of(group) for group in subjects.order} or {"All": subjects.values}
+    cells = [mean_defined(values[:, shown.index]) for values in samples.values()]
+    rows = zip(shown.itertuples(), np.transpose(cells), strict=True)
+    return Grid(["Site", *samples], [[place(row), *map(number, own)] for row, own in rows])
+
+
+def assumptions(checks: pd.DataFrame, alpha: float) -> Grid:
+    rows = [
+        (
+            test,
+            groups,
+            f"{(own['p'] <= alpha).mean():.0%}",
+            f"{(own['p_fdr'] <= alpha).mean():.0%}",
+            some_of(list(own.loc[own["p_fdr"] <= alpha, "family"].unique()), 3),
+        )
+        for (test, groups), own in checks.groupby(["test", "groups"], sort=False)
+    ]
+    return Grid(("Check", "Groups", "Variables that fail", "After correction", "In"), rows)

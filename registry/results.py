@@ -1,0 +1,85 @@
+"""A run's results, and their files."""
+
+import json
+import os
+import re
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..core import EegplugError
+from .storage import RECORD, Writer
+
+FORMAT_VERSION = 1
+TABLES = ("measures", "statistics", "quality")
+REPORT = "report.html"
+FILES = (*(f"{t}.{ending}" for t in TABLES for ending in ("csv", "parquet")), REPORT, RECORD)
+# Spreadsheets run a cell that starts like this as a formula. A plain signed number is harmless.
+_FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?$)[=+\-@\t\r]")
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The tables of a run, and the record of how they were made."""
+
+    measures: pd.DataFrame
+    statistics: pd.DataFrame | None
+    quality: pd.DataFrame
+    record: dict[str, Any]
+    """What run.json holds."""
+    folder: Path | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.record["warnings"])
+
+    @property
+    def complete(self) -> bool:
+        """Whether no recording was excluded and no plugin failed."""
+        return not self.record["failures"] and bool((self.quality["status"] == "ok").all())
+
+
+def writers(results: Results, report: str) -> dict[str, Writer]:
+    record = json.dumps(results.record, indent=1)
+    files: dict[str, Writer] = {
+        REPORT: lambda path: path.write_text(report, encoding="utf-8"),
+        RECORD: lambda path: path.write_text(record, encoding="utf-8"),
+    }
+    for name in TABLES:
+        if (table := getattr(results, name)) is not None:
+            files[f"{name}.csv"] = partial(write_csv, table)
+            files[f"{name}.parquet"] = partial(table.to_parquet, index=False)
+    return files
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table with an apostrophe before any text that a spreadsheet would run."""
+    safe = table.copy(deep=False)
+    for column in table.select_dtypes(exclude=["number", "bool"]):
+        texts = table[column].dropna().unique()
+        if risky := {text: f"'{text}" for text in texts if _FORMULA.match(text)}:
+            safe[column] = table[column].replace(risky)
+    safe.to_csv(path, index=False, lineterminator="\n")
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Open the results that a run stored in `folder`."""
+    folder = Path(folder)
+    try:
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        if record["format_version"] > FORMAT_VERSION:
+            raise EegplugError(
+                f"{folder} has format {record['format_version']}, and this eegplug reads up to "
+                f"{FORMAT_VERSION}. Upgrade eegplug."
+            )
+        tables = {name: pd.read_parquet(folder / f"{name}.parquet") for name in record["tables"]}
+        return Results(
+            tables["measures"], tables.get("statistics"), tables["quality"], record, folder
+        )
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise EegplugError(
+            f"{folder} does not hold a whole run ({error}). Run the study into it again."
+        ) from None

@@ -1,0 +1,135 @@
+"""The run spec: what a study does, validated whole before any recording is read."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    TypeAdapter,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from ..core import (
+    BANDS,
+    Band,
+    Classifier,
+    Measure,
+    Parameters,
+    Preprocessor,
+    Several,
+    Source,
+    SpecError,
+    StatisticalTest,
+)
+from .discovery import derived_from
+from .naming import measure_names
+from .parsing import parse
+from .validation import explain, in_scope
+
+# Group labels such as 0 and 1 are numbers in a spec and text in a table.
+Label = Annotated[str, BeforeValidator(lambda x: str(x) if type(x) is int else x)]
+Edges = dict[str, tuple[float, float]]
+
+
+class Epochs(Parameters):
+    """How recordings are cut."""
+
+    seconds: float = Field(5, gt=0, le=1e6, description="The length of an epoch.")
+
+
+class Regions(Parameters):
+    """The sets of channels that values are averaged over."""
+
+    standard: bool = Field(True, description="The seven regions of the 10-20 system.")
+    hemispheres: bool = Field(False, description="Left and right, without the midline.")
+    custom: dict[str, Several[str]] = Field({}, description="Your own: a name, and its channels.")
+
+
+class Statistics(Parameters):
+    """How groups are compared."""
+
+    test: Several[StatisticalTest] = Field(min_length=1, description="One test, or a list.")
+    groups: Several[Label] | None = Field(
+        None, min_length=2, description="The groups to compare; the first is the reference."
+    )
+    alpha: float = Field(0.05, gt=0, lt=1, description="The false discovery rate of a finding.")
+    classifiers: Several[Classifier] = Field(
+        default_factory=lambda: tuple(c() for c in derived_from(Classifier) if c.routine),
+        description="Scored on each variable alone, in-sample and leaving one subject out.",
+    )
+
+
+class RunSpec(Parameters):
+    """A study."""
+
+    seed: int = Field(0, ge=0, lt=2**32, description="The same seed gives the same numbers.")
+    source: Source
+    preprocess: tuple[Preprocessor, ...] = Field((), description="Steps, in order.")
+    epochs: Epochs = Epochs()
+    bands: Edges = Field({}, description="Bands to add or redefine: a name, and [low, high] in Hz.")
+    regions: Regions = Regions()
+    measures: tuple[Measure, ...] = Field(min_length=1)
+    statistics: Statistics | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_its_bands(cls, given: Any, handler: ModelWrapValidatorHandler[Any]) -> Any:
+        try:
+            own = TypeAdapter(Edges).validate_python(given["bands"])
+        except (KeyError, TypeError, ValidationError):
+            own = {}  # A wrong table is reported with its field.
+        with in_scope(bands={**BANDS, **own}):
+            return handler(given)
+
+    @field_validator("bands")
+    @classmethod
+    def _ordered_bands(cls, bands: Edges) -> Edges:
+        for name, (low, high) in bands.items():
+            Band(name=name, low=low, high=high)
+        return bands
+
+    @field_validator("source", mode="before")
+    @classmethod
+    def _objects_as_source(cls, given: Any) -> Any:
+        if isinstance(given, str | Source) or (isinstance(given, Mapping) and "plugin" in given):
+            return given
+        return suggest_source(given) or given
+
+    @field_validator("measures")
+    @classmethod
+    def _distinct_names(cls, measures: tuple[Measure, ...]) -> tuple[Measure, ...]:
+        measure_names(measures)
+        return measures
+
+
+SpecLike = RunSpec | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def suggest_source(data: object) -> dict[str, Any] | None:
+    """The [source] table of the first plugin that can read `data`."""
+    for source in derived_from(Source):
+        if (parameters := source.suggest(data)) is not None:
+            return {"plugin": source.name, **parameters}
+    return None
+
+
+def load_spec(spec: SpecLike) -> RunSpec:
+    """Validate a TOML, YAML or JSON file, or a dict. SpecError lists every fault."""
+    if isinstance(spec, RunSpec):
+        return spec
+    if isinstance(spec, Mapping):
+        title, folder, given = "the spec", Path(), spec
+    else:
+        title, folder, given = str(spec), Path(spec).parent, parse(Path(spec))
+    try:
+        with in_scope(folder=folder):
+            return RunSpec.model_validate(given)
+    except ValidationError as error:
+        faults = "".join(f"\n  {line}" for line in explain(error, given))
+        raise SpecError(f"{title} is not valid:{faults}") from None

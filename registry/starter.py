@@ -1,0 +1,112 @@
+"""Writing a first spec for a folder of recordings, or for a simulated cohort."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from ..core import EegplugError, Entry, Layout, Preset, Source, SpecError
+from .discovery import derived_from, find, methods
+from .quality import warn_of
+from .spec import suggest_source
+from .subjects import group_order
+from .survey import read_all
+from .validation import get
+
+
+def starter_spec(
+    data: str | os.PathLike[str] | None,
+    preset: str | None = None,
+    *,
+    folder: str | os.PathLike[str] = ".",
+    progress: bool = False,
+) -> str:
+    """A commented TOML spec, to be saved in `folder`. Without `data`, the cohort is simulated."""
+    chosen = find(preset, Preset)() if preset else _default_preset()
+    table = _simulated_source() if data is None else _source_for(Path(data))
+    source: Source = get(table["plugin"], **{k: v for k, v in table.items() if k != "plugin"})
+    entries = source.entries()
+    readings = read_all(entries, (), (), progress)
+    warn_of(readings)
+    layouts = [reading.layout for reading in readings if reading.layout and not reading.error]
+    relative = {
+        key: _from(Path(folder), value) if isinstance(value, Path) else value
+        for key, value in table.items()
+    }
+    sections = [
+        f"# The {chosen.name} preset. {chosen.summary()}\n"
+        "# eegplug is a research tool, not a medical device.\n"
+        "# `eegplug show NAME` explains any plugin named below.\n\nseed = 0",
+        f"{_found(layouts, source.simulated)}\n{tomli_w.dumps({'source': relative})}",
+        chosen.study(layouts),
+        _statistics(chosen, entries),
+    ]
+    return "\n\n".join(section.strip() for section in sections) + "\n"
+
+
+def _built_in(kind: str) -> list[Any]:
+    return [each.method for each in methods(kind) if each.package == "eegplug"]
+
+
+def _default_preset() -> Preset:
+    if not (presets := _built_in(Preset.kind) or derived_from(Preset)):
+        raise EegplugError("no preset is installed. Reinstall eegplug.")
+    best: type[Preset] = max(presets, key=lambda preset: preset.priority)
+    return best()
+
+
+def _simulated_source() -> dict[str, Any]:
+    for source in _built_in(Source.kind):
+        if source.simulated:
+            return {"plugin": source.name}
+    raise EegplugError("no source of simulated recordings is installed. Reinstall eegplug.")
+
+
+def _source_for(data: Path) -> Mapping[str, Any]:
+    if table := suggest_source(data.absolute()):
+        return table
+    cause = (
+        "holds no recording that an installed source reads" if data.exists() else "does not exist"
+    )
+    raise SpecError(f"{data} {cause}. Give a folder of EDF, BDF, BrainVision, EEGLAB or FIF files.")
+
+
+def _from(folder: Path, path: Path) -> str:
+    """The path as seen from the spec, unless the two have only the root in common."""
+    path, folder = path.parent.resolve() / path.name, folder.resolve()
+    near = path.parts[:2] == folder.parts[:2]
+    return (Path(os.path.relpath(path, folder)) if near else path).as_posix()
+
+
+def _found(layouts: Sequence[Layout], simulated: bool) -> str:
+    def spread(values: Sequence[float]) -> str:
+        return " to ".join(f"{value:g}" for value in sorted({min(values), max(values)}))
+
+    return (
+        f"# {'Simulated' if simulated else 'Found'}: {len(layouts)} recordings, "
+        f"{spread([len(layout.channels) for layout in layouts])} EEG channels, "
+        f"{spread([layout.sfreq for layout in layouts])} Hz, "
+        f"{spread([round(layout.seconds) for layout in layouts])} s."
+    )
+
+
+def _statistics(preset: Preset, entries: Sequence[Entry]) -> str:
+    sizes = Counter({entry.subject: entry.group for entry in entries}.values())
+    order = [group for group in group_order(list(sizes)) if sizes[group] > 1]
+    if len(order) < 2:
+        section = f"[statistics]\n{preset.statistics(2)}"
+        return (
+            "# No two groups were found. To compare some, set `participants` and `group`\n"
+            "# (a table, and its column) under [source], and uncomment this:\n"
+            + "".join(f"# {line}\n" for line in section.splitlines())
+        )
+    counts = ", ".join(f"{group!r} {sizes[group]}" for group in order)
+    return (
+        f"# Subjects: {counts}.\n[statistics]\n"
+        f"groups = {json.dumps(order, ensure_ascii=False)}    # the first is the reference\n"
+        f"{preset.statistics(len(order))}"
+    )

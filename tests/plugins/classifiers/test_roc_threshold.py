@@ -1,0 +1,25 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from eegplug import registry
+
+from support import noise
+
+THRESHOLD = registry.get("roc_threshold")
+
+
+@given(st.lists(st.integers(0, 6), min_size=9, max_size=20), st.integers(2, 7))
+def test_no_threshold_is_more_accurate(values, positives):
+    x, positive = np.array(values, float), np.arange(len(values)) < positives
+    scores = [((x > cut) == positive).mean() for cut in np.arange(-0.5, 7)]
+    called = THRESHOLD.per_variable(x[:, None], positive).in_sample[:, 0]
+    assert np.isclose((called == positive).mean(), max(max(scores), 1 - min(scores)))
+
+
+def test_on_noise_only_the_in_sample_figure_flatters():
+    positive = np.arange(22) < 11
+    found = THRESHOLD.per_variable(noise(22, 2000), positive)
+    in_sample, left_out = ((called == positive[:, None]).mean() for called in found[:2])
+    assert in_sample > 0.63
+    assert left_out < 0.52

@@ -1,0 +1,85 @@
+import openpyxl
+import pytest
+
+from eegplug import registry
+from eegplug.core import EegplugWarning, SpecError
+
+TABLE = "participant_id,Age,Group\nsub-1,70,AD\nsub-10,65,Sané\n"
+CLEAN = {"sub-1": "AD", "sub-10": "Sané"}
+
+
+def entries(folder, content, files=CLEAN, group="Group", name="people.csv"):
+    for file in files:
+        (folder / file).parent.mkdir(parents=True, exist_ok=True)
+        (folder / f"{file}.edf").touch()
+    if content is not None:
+        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return registry.get("files", path=folder, participants=folder / name, group=group).entries()
+
+
+def groups(*arguments, **options):
+    return {entry.recording: entry.group for entry in entries(*arguments, **options)}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TABLE.encode("utf-8-sig"),
+        TABLE.encode("utf-16"),
+        TABLE.replace(",", ";").replace("\n", "\r\n"),
+        TABLE.replace(",", "\t"),
+        "sep=;\n" + TABLE.replace(",", ";"),
+        "Our cohort, 2024\n\n" + TABLE + ",,\n",
+        "Our cohort,,\n" + TABLE,
+        TABLE.replace(",", " , ").replace("Group", "GROUP"),
+        TABLE.replace("sub-", "00"),
+        TABLE.replace("sub-", ""),
+        TABLE.replace("70", "n/a"),
+    ],
+)
+def test_tables_as_people_save_them(tmp_path, content):
+    assert groups(tmp_path, content) == CLEAN
+
+
+def test_a_code_page_is_read_with_a_warning(tmp_path):
+    with pytest.warns(EegplugWarning, match="Windows-1252"):
+        assert groups(tmp_path, TABLE.encode("cp1252")) == CLEAN
+
+
+def test_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Cohort"], [], ["ID", "Group"], [1, "AD"], [10.0, "Sané"]):
+        book.active.append(row)
+    book.save(tmp_path / "people.xlsx")
+    assert groups(tmp_path, None, name="people.xlsx") == CLEAN
+
+
+def test_recordings_find_their_subject_by_name_or_folder(tmp_path):
+    found = entries(tmp_path, TABLE, ["sub-1_ses-1_eeg", "sub-1_ses-2_eeg", "sub-10/eeg/rest"])
+    assert sorted(entry.subject for entry in found) == ["sub-1", "sub-1", "sub-10"]
+
+
+def test_what_does_not_match_is_named(tmp_path):
+    with pytest.warns(EegplugWarning) as caught:
+        assert groups(tmp_path, TABLE, ["sub-1", "sub-100"]) == {"sub-1": "AD", "sub-100": ""}
+    assert [str(warning.message) for warning in caught] == [
+        "recordings with no row in people.csv (1): sub-100",
+        "rows of people.csv with no recording (1): sub-10",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "files", "message"),
+    [
+        (TABLE + "sub-1,70,Sané\n", CLEAN, "'sub-1' is listed twice"),
+        ("id,Group\n1,AD\n", ["AD01", "HC01"], "'1' could be 'AD01' and 'HC01'"),
+        ("id,Group\n1,AD\n01,HC\n", ["sub-001"], "could be '1' and '01'"),
+        ("id,Group\nx,AD\n", CLEAN, "no id, such as 'x', matches"),
+        (TABLE.replace("Group", "Grupo"), CLEAN, "Did you mean 'Grupo'"),
+        (TABLE.replace("70", "70,5"), CLEAN, "more cells than the header"),
+        ("", CLEAN, "has no rows"),
+    ],
+)
+def test_ambiguity_is_an_error(tmp_path, content, files, message):
+    with pytest.raises(SpecError, match=message):
+        groups(tmp_path, content, files)

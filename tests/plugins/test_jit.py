@@ -1,0 +1,13 @@
+import numba.core.caching
+
+from eegplug.plugins._jit import jit
+
+
+def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
+    def refuse(self):
+        raise PermissionError
+
+    monkeypatch.setattr(numba.core.caching._CacheLocator, "ensure_cache_path", refuse)
+    kernel = jit(lambda x: x + 1)
+    assert kernel(1) == 2
+    assert kernel.stats.cache_path is None

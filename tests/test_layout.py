@@ -1,0 +1,87 @@
+"""The rules that keep the four folders apart."""
+
+import ast
+import shutil
+import subprocess
+import sys
+from importlib.util import resolve_name
+
+import pytest
+
+from eegplug import registry
+
+from support import ROOT
+
+MAY_IMPORT = {
+    "core": {"core"},
+    "plugins": {"plugins", "core"},
+    "registry": {"registry", "core"},
+    "cli": {"cli", "registry", "core"},
+}
+
+
+def nodes(folder):
+    paths = list((ROOT / folder).rglob("*.py"))
+    assert paths
+    for path in paths:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            yield path, node
+
+
+def imports(folder):
+    for path, node in nodes(folder):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            package = ".".join(["eegplug", *path.relative_to(ROOT).parent.parts])
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_folders_import_only_what_they_may(folder):
+    own = {name.split(".")[1] for name in imports(folder) if name.startswith("eegplug.")}
+    assert own <= MAY_IMPORT[folder]
+
+
+def test_core_needs_three_libraries():
+    libraries = {name.split(".")[0] for name in imports("core")} - sys.stdlib_module_names
+    assert libraries == {"eegplug", "numpy", "pydantic", "pluggy"}
+
+
+@pytest.mark.parametrize("folder", ["registry", "cli"])
+def test_no_method_is_named(folder):
+    # "simulated" is also a column of the results.
+    names = {each.method.name for each in registry.methods()} - {"simulated"}
+    texts = {node.value for _, node in nodes(folder) if isinstance(node, ast.Constant)}
+    assert not names & texts
+
+
+def test_nothing_is_unpickled():
+    assert not [name for folder in MAY_IMPORT for name in imports(folder) if "pickle" in name]
+
+
+def test_listing_imports_nothing_heavy():
+    code = (
+        "import sys, eegplug.cli.app, eegplug.registry as r; r.methods();"
+        "print(*{'numba', 'mne', 'sklearn', 'pandas', 'matplotlib', 'scipy'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
+def test_each_method_has_its_own_module():
+    built_in = [each.method for each in registry.methods() if each.package == "eegplug"]
+    assert [m.name for m in built_in] == [m.__module__.rpartition(".")[2] for m in built_in]
+    assert registry.problems() == []
+
+
+def test_deleting_a_module_removes_its_method_alone(tmp_path):
+    shutil.copytree(ROOT / "plugins", tmp_path / "plugins")
+    (tmp_path / "plugins/features/sample_entropy.py").unlink()
+    code = (
+        "import eegplug.plugins as p, eegplug.registry as r;"
+        f"p.__path__[:] = [{str(tmp_path / 'plugins')!r}];"
+        "print(*r.problems(), *(m.method.name for m in r.methods()))"
+    )
+    left = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert left == [m.method.name for m in registry.methods() if m.method.name != "sample_entropy"]

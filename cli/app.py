@@ -50,7 +50,7 @@ def _show_warning(message: object, *_: object, **__: object) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
-def main() -> None:
+def run() -> None:
     """Run the command line. A user's mistake ends in a message, never a traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Formulas, on a console that is not UTF-8.

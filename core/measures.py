@@ -121,7 +121,7 @@ class Surrogate(Method):
     keeps_spectrum: ClassVar[bool] = False
 
     @abstractmethod
-    def __call__(self, x: Array, rng: np.random.Generator) -> Array:
+    def __call__(self, x: Array, rng: "np.random.Generator") -> Array:
         """One surrogate of (channels, samples), drawing only from `rng`."""
 
 

@@ -21,7 +21,8 @@ app = typer.Typer(
 for command in (studies.demo, studies.init, studies.validate, studies.run, studies.schema):
     app.command()(command)
 app.command("list")(methods.list_methods)
-app.command()(methods.show)
+for other in (methods.show, methods.new_plugin, methods.check):
+    app.command()(other)
 
 
 def _print_version(asked: bool) -> None:

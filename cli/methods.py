@@ -1,12 +1,16 @@
 """The commands about methods."""
 
 import json
+import shlex
 from itertools import groupby
+from pathlib import Path
+from textwrap import indent
 from typing import Annotated
 
 import typer
 
 from .. import registry
+from ..core import EegplugError, SpecError
 
 Name = Annotated[str, typer.Argument(help="A method's name, as `eegplug list` gives it.")]
 
@@ -36,3 +40,44 @@ def show(name: Name) -> None:
     from ..registry.manual import manual
 
     print(manual(name))
+
+
+def new_plugin(
+    name: Annotated[str, typer.Argument(help="The new method's name, such as my_distance.")],
+    kind: Annotated[
+        str,
+        typer.Option(help="source, feature, distance, connectivity, chronnectomic or classifier."),
+    ] = "distance",
+    out: Annotated[Path | None, typer.Option(help="Its folder; by default eegplug-NAME.")] = None,
+) -> None:
+    """Write an installable package with a working method and its tests."""
+    from ..registry.scaffold import write_package
+
+    made = write_package(name, kind, out)
+    print(
+        f"Wrote {made.folder}. The method is in {made.module}. Next:\n"
+        f"  pip install -e {shlex.quote(str(made.folder.absolute()))}\n  eegplug check {made.name}"
+    )
+
+
+def check(name: Name) -> None:
+    """Run the conformance checks on an installed method. Exits 1 if any fails."""
+    from ..registry.conformance import checks
+
+    try:
+        found = checks(name)
+    except SpecError as error:
+        # A plugin that does not load has failed; the call itself was right.
+        broken = any(name in problem for problem in registry.problems())
+        raise EegplugError(str(error)) if broken else error from None
+    failed = 0
+    for each in found:
+        failure = each.run()
+        print(f"{'FAILED' if failure else 'passed'}  {each}")
+        if failure:
+            failed += 1
+            print(indent(failure.message, " " * 8))
+            if failure.smallest_input:
+                print(indent(f"Smallest failing input:\n{failure.smallest_input}", " " * 8))
+    print(f"{len(found) - failed} checks passed, {failed} failed.")
+    raise typer.Exit(1 if failed else 0)

@@ -9,6 +9,7 @@ from .measures import (
     Distance,
     Feature,
     Measure,
+    Spectrum,
     StateDynamics,
     Surrogate,
 )
@@ -51,6 +52,7 @@ __all__ = [
     "Source",
     "SpecError",
     "SpecPath",
+    "Spectrum",
     "StateDynamics",
     "StatisticalTest",
     "Surrogate",

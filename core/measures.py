@@ -16,7 +16,7 @@ from .errors import SpecError
 from .method import Method
 from .parameters import Band, Several
 from .recording import Array, Layout, Signal
-from .results import Values, mean_over_epochs
+from .results import BROADBAND, Values, mean_over_epochs
 
 Bounds = tuple[float, float]
 
@@ -62,11 +62,11 @@ class Feature(Measure):
     def measure(self, signal: Signal) -> Iterable[Values]:
         yield self.averaged(signal, self(signal.epochs(), signal.sfreq))
 
-    def averaged(self, signal: Signal, per_epoch: Array) -> Values:
+    def averaged(self, signal: Signal, per_epoch: Array, band: str = BROADBAND) -> Values:
         """Average (epochs, channels), leaving out the epochs in which a channel is flat."""
         live = signal.shared("live epochs", lambda: np.ptp(signal.epochs(), axis=-1) > 0)
         mean = mean_over_epochs(np.where(live, per_epoch, np.nan))
-        return Values("channel", signal.channels, mean, reason=self.undefined)
+        return Values("channel", signal.channels, mean, band, reason=self.undefined)
 
 
 class Connectivity(Measure):
@@ -88,12 +88,19 @@ class Connectivity(Measure):
         """Reduce (..., channels, samples) to a symmetric (..., channels, channels)."""
 
     def check(self, layout: Layout) -> None:
+        if len(layout.channels) < 2:
+            raise SpecError("needs two or more channels")
         for band in self.bands:
             band.check(layout.sfreq)
 
     def measure(self, signal: Signal) -> Iterable[Values]:
         for band in self.bands:
-            mean = mean_over_epochs(self(signal.epochs(), signal.sfreq, band.edges))
+            epochs = signal.epochs()
+            step = max(1, 2**21 // epochs[0].size)  # A block at a time bounds the memory.
+            blocks = np.split(epochs, range(step, len(epochs), step))
+            mean = mean_over_epochs(
+                np.concatenate([self(x, signal.sfreq, band.edges) for x in blocks])
+            )
             yield Values("pair", signal.channels, mean, band.name, reason=self.undefined)
 
 
@@ -110,6 +117,33 @@ class Distance(Method):
     @abstractmethod
     def __call__(self, p: Array, q: Array) -> Array:
         """Reduce the last axis of two broadcast arrays of distributions."""
+
+    def pairwise(self, p: Array) -> Array:
+        """From (channels, segments, bins) to (pairs, segments), in the order of np.triu_indices.
+
+        An asymmetric distance gives the mean of both directions. Override this where a faster
+        way exists.
+        """
+        rows = range(len(p) - 1)
+        forward = np.concatenate([self(p[row], p[row + 1 :]) for row in rows])
+        if self.symmetric:
+            return forward
+        backward: Array = np.concatenate([self(p[row + 1 :], p[row]) for row in rows])
+        return np.asarray((forward + backward) / 2)
+
+
+class Spectrum(Method):
+    """A way to estimate power spectra."""
+
+    kind = "spectrum"
+    _array_arguments = 1
+
+    @abstractmethod
+    def __call__(self, x: Array, sfreq: float, band: tuple[float, float]) -> tuple[Array, Array]:
+        """The frequencies within `band`, edges included, and the power as (..., segments, bins).
+
+        The power has any one scale. A method that does not cut `x` gives a single segment.
+        """
 
 
 class Surrogate(Method):

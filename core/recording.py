@@ -23,6 +23,11 @@ class Layout(NamedTuple):
     channels: tuple[str, ...]
     seconds: float
     auxiliary: tuple[str, ...] = ()
+    epoch_seconds: float = 5
+
+    @property
+    def epoch_length(self) -> int:
+        return max(1, round(self.epoch_seconds * self.sfreq))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +107,7 @@ class Signal:
 
     @property
     def epoch_length(self) -> int:
-        return max(1, round(self.epoch_seconds * self.sfreq))
+        return self.recording.layout._replace(epoch_seconds=self.epoch_seconds).epoch_length
 
     @cached_property
     def epoch_starts(self) -> list[int]:

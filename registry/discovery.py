@@ -80,7 +80,7 @@ class Catalogue:
     def _admit(self, method: Any) -> None:
         if not (isinstance(method, type) and issubclass(method, Method) and method.kind):
             raise TypeError(f"{method!r} is not a class derived from a kind in eegplug.core")
-        if not re.fullmatch(r"[a-z][a-z0-9_]*", method.name):
+        if not re.fullmatch(r"[a-z][a-z0-9_-]*", method.name):
             raise ValueError(
                 f'{method.__name__} needs a name in lower case, such as name = "my_method"'
             )

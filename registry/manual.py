@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from ..core import Classifier, Measure, Method, Preprocessor, Preset, Source, StatisticalTest
 from .describe import describe
 from .discovery import catalogue, derived_from, find
+from .sweeps import nested_kind
 
 _LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _HEADINGS = {Source: "[source]", Preprocessor: "[[preprocess]]", Measure: "[[measures]]"}
@@ -73,15 +74,9 @@ def snippet(method: type[Method]) -> str:
             return f"[statistics]\n{key} = {nested}"
     for host in derived_from(Measure):
         for key, field in host.model_fields.items():
-            if _takes(field.annotation, method):
+            if (kind := nested_kind(field.annotation)) and issubclass(method, kind):
                 return f'[[measures]]\nplugin = "{host.name}"\n{key} = {nested}'
     return ""
-
-
-def _takes(annotation: Any, method: type[Method]) -> bool:
-    if isinstance(annotation, type) and issubclass(annotation, Method):
-        return issubclass(method, annotation)
-    return any(_takes(inner, method) for inner in typing.get_args(annotation))
 
 
 def _toml(value: Any) -> str:

@@ -109,11 +109,14 @@ def _note_faults(recording: Recording) -> None:
         warn(f"an SD of {size} µV is implausible for EEG; check the unit")
 
 
-def check(layout: Layout, steps: Sequence[Preprocessor], measures: Sequence[Measure]) -> Layout:
+def check(
+    layout: Layout, steps: Sequence[Preprocessor], epoch_seconds: float, measures: Sequence[Measure]
+) -> Layout:
     """The layout that the measures will see. SpecError if a step does not suit the recording."""
     for step in steps:
         with blamed_on(step.name):
             layout = step.check(layout)
+    layout = layout._replace(epoch_seconds=epoch_seconds)
     for measure in measures:
         with blamed_on(measure.label or measure.name):
             measure.check(layout)

@@ -4,9 +4,13 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from ..core import Band, Method
+from ..core import Band, Classifier, Method, Preprocessor, Source, StatisticalTest
 from .discovery import derived_from
 from .spec import RunSpec
+from .sweeps import Range, is_number
+
+_NEVER_SWEPT = (Source, Preprocessor, StatisticalTest, Classifier)
+_RANGE = Range.model_json_schema()
 
 
 class _Generator(GenerateJsonSchema):
@@ -25,6 +29,8 @@ class _Generator(GenerateJsonSchema):
         if issubclass(model, Method):
             described["properties"]["plugin"] = {"const": model.name}
             described["required"] = ["plugin", *described.get("required", [])]
+            if not issubclass(model, _NEVER_SWEPT):
+                _allow_sweeps(model, described["properties"])
         if model is Band:
             edges = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
             return {"anyOf": [{"type": "string"}, edges, described]}
@@ -35,6 +41,14 @@ class _Generator(GenerateJsonSchema):
         if schema["schema"]["type"] == "tuple":
             return {"anyOf": [described["items"], described]}
         return described
+
+
+def _allow_sweeps(method: type[Method], properties: dict[str, Any]) -> None:
+    for key, field in method.model_fields.items():
+        if is_number(field.annotation):
+            one = properties[key]
+            choices = [one, {"type": "array", "items": one}, _RANGE]
+            properties[key] = {"anyOf": choices, "description": field.description or ""}
 
 
 def json_schema() -> dict[str, Any]:

@@ -30,6 +30,7 @@ from ..core import (
 from .discovery import derived_from
 from .naming import measure_names
 from .parsing import parse
+from .sweeps import expand_measures
 from .validation import explain, in_scope
 
 # Group labels such as 0 and 1 are numbers in a spec and text in a table.
@@ -100,6 +101,11 @@ class RunSpec(Parameters):
         if isinstance(given, str | Source) or (isinstance(given, Mapping) and "plugin" in given):
             return given
         return suggest_source(given) or given
+
+    @field_validator("measures", mode="before")
+    @classmethod
+    def _swept(cls, given: Any) -> Any:
+        return expand_measures(given)
 
     @field_validator("measures")
     @classmethod

@@ -30,7 +30,7 @@ def starter_spec(
     table = _simulated_source() if data is None else _source_for(Path(data))
     source: Source = get(table["plugin"], **{k: v for k, v in table.items() if k != "plugin"})
     entries = source.entries()
-    readings = read_all(entries, (), (), progress)
+    readings = read_all(entries, None, progress)
     warn_of(readings)
     layouts = [reading.layout for reading in readings if reading.layout and not reading.error]
     relative = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..core import Entry, Measure, Preprocessor
+from ..core import Entry
 from .pool import tracked
 from .quality import warn_of
 from .reading import Reading, check, read, refuse_if_none_left
@@ -28,21 +28,18 @@ def validate(spec: SpecLike, *, progress: bool = False) -> Survey:
     spec = load_spec(spec)
     entries = list_entries(spec)
     groups = compared_groups(spec.statistics, entries)
-    readings = read_all(entries, spec.preprocess, spec.measures, progress)
+    readings = read_all(entries, spec, progress)
     warn_of(readings)
     return Survey(spec, entries, groups, {r.name: str(r.error) for r in readings if r.error})
 
 
-def read_all(
-    entries: Sequence[Entry],
-    steps: Sequence[Preprocessor],
-    measures: Sequence[Measure],
-    progress: bool,
-) -> list[Reading]:
+def read_all(entries: Sequence[Entry], spec: RunSpec | None, progress: bool) -> list[Reading]:
     readings = []
     for entry in tracked(entries, len(entries), "Reading", progress):
         readings.append(reading := Reading(entry.recording))
         with reading.guarded():
-            reading.layout = check(read(entry, reading).layout, steps, measures)
+            layout = read(entry, reading).layout
+            if spec:
+                reading.layout = check(layout, spec.preprocess, spec.epochs.seconds, spec.measures)
     refuse_if_none_left(readings)
     return readings

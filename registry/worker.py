@@ -62,7 +62,7 @@ class _Job:
         self.plan, self.result = plan, result
         self._unprocessed = [read(entry, result)]
         recording = self._unprocessed[0]
-        result.layout = check(recording.layout, plan.preprocess, plan.measures)
+        result.layout = check(recording.layout, plan.preprocess, plan.epoch_seconds, plan.measures)
         result.hashes["samples"] = fingerprints.of_samples(recording.data)
         if entry.path:
             result.hashes["sha256"] = fingerprints.of_file(entry.path)
@@ -124,6 +124,8 @@ def measure_signal(measure: Measure, signal: Signal) -> Measurement:
     with collected(result.notes), np.errstate(all="ignore"):
         blocks = [_checked(block, measure) for block in measure.measure(signal)]
     for block in blocks:
+        if not block.sites:
+            continue
         own = block.sites == signal.channels
         dead = signal.recording.flat if own else np.zeros(len(block.sites), bool)
         if block.values.ndim == 2:

@@ -1,6 +1,9 @@
 import re
+import tomllib
 
 import pytest
+
+from eegplug import registry
 
 from support import ROOT
 
@@ -13,9 +16,13 @@ def test_links_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
-def test_the_spec_in_the_reference_is_valid(tmp_path):
-    from eegplug import registry
+def test_the_sweeps_in_the_reference_are_valid():
+    text = (ROOT / "docs/spec.md").read_text(encoding="utf-8").partition("## Sweeps")[2]
+    measures = tomllib.loads(re.search(r"```toml\n(.*?)```", text, re.S)[1])
+    assert len(registry.load_spec({"source": "simulated", **measures}).measures) == 9
 
+
+def test_the_spec_in_the_reference_is_valid(tmp_path):
     text = (ROOT / "docs/spec.md").read_text(encoding="utf-8")
     (tmp_path / "study.toml").write_text(re.search(r"```toml\n(.*?)```", text, re.S)[1])
     assert registry.load_spec(tmp_path / "study.toml").statistics.groups == ("C", "A")

@@ -71,7 +71,9 @@ def test_listing_imports_nothing_heavy():
 
 def test_each_method_has_its_own_module():
     built_in = [each.method for each in registry.methods() if each.package == "eegplug"]
-    assert [m.name for m in built_in] == [m.__module__.rpartition(".")[2] for m in built_in]
+    assert [m.name.replace("-", "_") for m in built_in] == [
+        m.__module__.rpartition(".")[2] for m in built_in
+    ]
     assert registry.problems() == []
 
 

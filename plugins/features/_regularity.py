@@ -17,15 +17,19 @@ class TemplateEntropy(Feature):
     m: int = Field(1, ge=1, le=16, description="Template length, in samples.")
     r: float = Field(0.25, gt=0, description="Tolerance, as a share of the signal's SD.")
 
-    def _both(self, x: Array) -> tuple[Array, Array]:
+    def __call__(self, x: Array, sfreq: float | None = None) -> Array:
         from ._templates import entropies
 
-        return entropies(x, self.m, self.r)
-
-    def __call__(self, x: Array, sfreq: float | None = None) -> Array:
-        return self._both(x)[self.which]
+        return entropies(x, self.m, self.r)[self.which]
 
     def measure(self, signal: Signal) -> Iterable[Values]:
-        # One count of matches gives both entropies.
-        both = signal.shared(("templates", self.m, self.r), lambda: self._both(signal.epochs()))
-        yield self.averaged(signal, both[self.which])
+        from .._sorting import argsort
+        from ._templates import entropies
+
+        # One sort serves every m and r of a sweep, and one count of matches both entropies.
+        def both() -> tuple[Array, Array]:
+            x = signal.epochs()
+            orders = signal.shared("orders", lambda: argsort(x.reshape(-1, x.shape[-1])))
+            return entropies(x, self.m, self.r, orders)
+
+        yield self.averaged(signal, signal.shared(("templates", self.m, self.r), both)[self.which])

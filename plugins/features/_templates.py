@@ -97,8 +97,11 @@ def _entropies(
             out[1, row] = np.log(b / a)
 
 
-def entropies(x: Array, m: int, r: float) -> tuple[Array, Array]:
-    """The approximate and the sample entropy of each signal in (..., samples)."""
+def entropies(x: Array, m: int, r: float, orders: Any = None) -> tuple[Array, Array]:
+    """The approximate and the sample entropy of each signal in (..., samples).
+
+    `orders` are the signals' argsorts as rows, where they are already known.
+    """
     n = x.shape[-1]
     out = np.full((2, *x.shape[:-1]), np.nan)
     if n > m:
@@ -108,10 +111,9 @@ def entropies(x: Array, m: int, r: float) -> tuple[Array, Array]:
         step = max(1, 2**15 // n)  # Sorted in batches that stay in the processor's cache.
         for at in range(0, len(rows), step):
             batch = rows[at : at + step]
+            order = argsort(batch) if orders is None else orders[at : at + step]
             found = np.full((2, len(batch)), np.nan)
             with np.errstate(invalid="ignore", over="ignore"):
-                _entropies(
-                    batch, argsort(batch), r * batch.std(axis=1), m, logs, table, sets, found
-                )
+                _entropies(batch, order, r * batch.std(axis=1), m, logs, table, sets, found)
             results[:, at : at + step] = found
     return out[0], out[1]

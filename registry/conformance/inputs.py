@@ -32,6 +32,7 @@ def _recording(seed: int, cut: int) -> Recording:
 
 @st.composite
 def _distributions(draw: st.DrawFn) -> Array:
+    """Three distributions as rows: p, q and r."""
     bins = draw(st.integers(2, 12))
     weights = st.lists(
         st.one_of(st.integers(1, 9), st.integers(0, 999)), min_size=bins, max_size=bins

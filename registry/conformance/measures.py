@@ -14,6 +14,7 @@ from ...core import (
     Feature,
     Measure,
     Signal,
+    Spectrum,
     StateDynamics,
     Surrogate,
 )
@@ -152,6 +153,24 @@ def broadcasts(method: Distance, distributions: Distributions) -> None:
     one_by_one = [[method(p.tolist(), q) for q in distributions] for p in distributions]
     same(method(distributions[:, None], distributions), one_by_one, "broadcasting differs", 1e-6)
     same(distributions, before, "the input was changed", 0)
+
+
+@tried(50)
+def pairs_channels_as_its_formula_does(method: Distance, distributions: Distributions) -> None:
+    channels = np.stack([distributions, distributions[::-1]], axis=1)
+    fast, plain = method.pairwise(channels), Distance.pairwise(method, channels)
+    same(fast, plain, "pairwise differs from calling it on each pair", 1e-6)
+
+
+def finds_a_sine_wave(method: Spectrum, x: Batches) -> None:
+    x = x + 5000 * np.sin(2 * np.pi * 12 * np.arange(x.shape[-1]) / SFREQ)
+    frequencies, power = method(x, SFREQ, (2, 30))
+    require((frequencies > 1.999) & (frequencies < 30.001), "a frequency lies outside the band")
+    shape = (*x.shape[:-1], power.shape[-2], len(frequencies))
+    require(power.shape == shape, f"the power has shape {power.shape}, not {shape}")
+    require(power >= 0, "the power is negative, or NaN")
+    require(abs(frequencies[power.mean(axis=-2).argmax(axis=-1)] - 12) < 1.5, "the peak is missed")
+    same(method(x[0, 0], SFREQ, (2, 30))[1], power[0, 0], "a batch differs from one signal")
 
 
 def keeps_what_it_declares(method: Surrogate, x: Signals, seed: Seed) -> None:

@@ -91,5 +91,8 @@ def writes_a_spec_that_fits(method: Preset) -> None:
         layouts = [Layout(rate, CHANNELS, 300) for rate in rates]
         text = f"{method.study(layouts)}\n[statistics]\n{method.statistics(groups)}"
         spec = load_spec({"source": source, **tomllib.loads(text)})
-        after = {check(layout, spec.preprocess, spec.measures).sfreq for layout in layouts}
+        after = {
+            check(layout, spec.preprocess, spec.epochs.seconds, spec.measures).sfreq
+            for layout in layouts
+        }
         require(len(after) == 1, "recordings at different rates must be brought to one")

@@ -3,6 +3,7 @@
 import inspect
 import tempfile
 import typing
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,6 @@ import numpy as np
 
 from ...core import Method, Source
 from ..discovery import find
-from ..notes import collected
 from ..validation import in_scope
 from . import general, measures, steps
 
@@ -46,7 +46,7 @@ class Check:
 
     def run(self) -> Failure | None:
         last: dict[str, Any] = {}
-        with tempfile.TemporaryDirectory() as folder, collected([]), np.errstate(all="ignore"):
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
             try:
                 self._run(self._built(Path(folder)), last)
             except Exception as error:

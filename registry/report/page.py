@@ -1,7 +1,9 @@
 """Putting the page together."""
 
 import inspect
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import jinja2
@@ -10,7 +12,7 @@ import tomli_w
 
 from ...core import REGIONS
 from ..describe import methods_in
-from ..naming import method_names
+from ..naming import measure_names, method_names
 from ..pool import each
 from ..results import Results
 from ..spec import RunSpec
@@ -20,6 +22,7 @@ from ..table import KEYS
 from . import findings, tables
 from .canvas import Drawing, embedded
 from .figures import Figures
+from .sweeps import sweep_drawings
 
 MOST_FIGURES = 72
 """Measures past this many figures get their tables alone, the weakest first to lose them."""
@@ -33,7 +36,7 @@ class Section:
     shown: str
     table: tables.Grid
     smallest_p: float
-    figures: Figures
+    figures: Iterable[Drawing]
     drawings: list[Drawing] = field(default_factory=list)
 
 
@@ -94,6 +97,7 @@ def _sections(
     spec: RunSpec, subjects: Subjects, tests: pd.DataFrame, alpha: float
 ) -> list[Section]:
     sections = []
+    names = {str(name): name for name in measure_names(spec.measures).values()}
     regions = {**REGIONS, **spec.regions.custom}
     for (family, statistic), variables in subjects.variables.groupby(
         ["family", "statistic"], sort=False
@@ -107,7 +111,10 @@ def _sections(
                 "" if shown == family else shown,
                 tables.strongest(own, alpha) if len(own) else tables.means(subjects, variables),
                 own["p"].iloc[0] if len(own) else 1,
-                Figures(subjects, variables, own[own["measure"] == shown], alpha, regions),
+                chain(
+                    sweep_drawings(own, names, alpha),
+                    Figures(subjects, variables, own[own["measure"] == shown], alpha, regions),
+                ),
             )
         )
     return sections

@@ -88,3 +88,19 @@ def matrices(row: Row, sites: Sequence[str], unit: str) -> Figure:
         if panels:
             figure.colorbar(image, ax=own, shrink=0.7, label=unit)
     return figure
+
+
+def sweep(panels: Mapping[str, Mapping[str, Array]], parameter: str, alpha: float) -> Figure:
+    """For each comparison, lines of (value, p, whether it survives correction) rows."""
+    figure, axes = grid(1, len(panels), 3.5, 2.8)
+    for one, (title, lines) in zip(axes.flat, panels.items(), strict=True):
+        for index, (label, points) in enumerate(lines.items()):
+            x, p, survives = points[points[:, 0].argsort()].T
+            one.plot(x, p, "o-", color=colour(index), mfc="white", markersize=5, label=label)
+            one.plot(x[survives > 0], p[survives > 0], "o", color=colour(index), markersize=5)
+        one.axhline(alpha, color="grey", linestyle=":")
+        one.set(title=title, xlabel=parameter, ylabel="p", yscale="log")
+        one.yaxis.set_major_formatter("{x:g}")
+        one.yaxis.set_minor_formatter("")
+        one.legend(fontsize=7.5)
+    return figure

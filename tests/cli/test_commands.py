@@ -102,11 +102,19 @@ def test_a_change_to_a_plugins_code_is_recomputed(folder, install):
     assert results.record["versions"]["mine"] == "1.2"
 
 
-def test_the_complexity_preset_on_real_eeg(shared, tmp_path):
+@pytest.mark.parametrize(
+    ("preset", "variables"),
+    [
+        ("complexity", 3 * (19 + 7 + 1)),
+        ("spectral-distances", 9 * (19 + 9 + 1) + 10 * (171 + 9 + 22 + 1) + 3 * (9 + 22 + 1)),
+    ],
+)
+def test_a_preset_on_real_eeg(shared, tmp_path, preset, variables):
     data = shared / "data/dementia"
-    assert command("init", data, "--preset", "complexity", cwd=tmp_path).returncode == 0
+    assert command("init", data, "--preset", preset, cwd=tmp_path).returncode == 0
     assert command("run", "study.toml", "--out", "out", cwd=tmp_path).returncode == 0
     results = registry.load_results(tmp_path / "out")
-    assert results.measures["value"].notna().sum() == 66 * 3 * (19 + 7 + 1)
-    assert results.statistics["p_fdr"].notna().sum() == 3 * 3 * (19 + 7 + 1)
-    assert (tmp_path / "out/report.html").read_text(encoding="utf-8").count("<img") == 9
+    assert results.measures["value"].notna().sum() == 66 * variables
+    assert results.statistics["auc"].notna().sum() == 3 * variables
+    assert results.statistics["p_fdr"].notna().all()
+    assert (tmp_path / "out/report.html").read_text(encoding="utf-8").count("<img") >= 9

@@ -23,6 +23,22 @@ WRONG = [
     ({"measures": ["lempel_ziv", {"plugin": "sample_entropy", "r": -1}]}, "[2: sample_entropy].r"),
     ({"measures": ["bandpass"]}, "of the kind preprocessing"),
     ({"measures": [{"m": 1}]}, 'plugin = "name"'),
+    ({"measures": [{"plugin": "sample_entropy", "r": [0.1, -1]}]}, "[1: sample_entropy].r: should"),
+    (
+        {
+            "measures": [
+                {
+                    "plugin": "disequilibrium",
+                    "distance": ["hellinger", {"plugin": "kl_renyi", "q": 0}],
+                }
+            ]
+        },
+        "measures[1: disequilibrium].distance[2: kl_renyi].q: should be greater than 0",
+    ),
+    (
+        {"measures": [{"plugin": "disequilibrium", "distance": "helinger"}]},
+        "Did you mean 'hellinger'",
+    ),
     ({"measures": []}, "measures: give at least one"),
     ({"epochs": 5}, "epochs: should be a table"),
     ({"statistics": {"test": "mann_witney"}}, "statistics.test: unknown plugin"),
@@ -36,6 +52,14 @@ WRONG = [
     [
         *WRONG,
         ({"measures": ["lempel_ziv", "lempel_ziv"]}, "listed twice"),
+        (
+            {"measures": [{"plugin": "sample_entropy", "r": {"start": 2, "stop": 1, "step": 1}}]},
+            ".r: a range must rise",
+        ),
+        (
+            {"measures": [{"plugin": "sample_entropy", "m": [1, 2], "r": [*range(1, 999)]}]},
+            "1996 combinations",
+        ),
         ({"bands": {"slow": [8, 4]}}, "low edge below"),
     ],
 )
@@ -91,6 +115,30 @@ def test_the_schema_agrees_with_validation():
     validator.validate(SPEC)
     validator.validate(describe(registry.load_spec(SPEC)))
     assert [change for change, _ in WRONG if validator.is_valid(SPEC | change)] == []
+
+
+def test_a_list_or_a_range_is_a_sweep():
+    spec = study(
+        {"plugin": "sample_entropy", "m": [1, 2], "r": {"start": 0.1, "stop": 0.3, "step": 0.1}},
+        {
+            "plugin": "disequilibrium",
+            "distance": ["hellinger", {"plugin": "kl_renyi", "q": [1, 2]}],
+        },
+        {"plugin": "spectral_entropy", "spectrum": {"plugin": "segments", "seconds": [0.5, 1]}},
+        subjects=1,
+    )
+    jsonschema.validate(spec, registry.json_schema())
+    table = run(spec).measures
+    assert list(table["measure"].unique()) == [
+        *(f"sample_entropy[m={m},r={r}]" for m in (1, 2) for r in (0.1, 0.2, 0.3)),
+        "disequilibrium.hellinger",
+        *(f"disequilibrium.kl_renyi[q={q}]" for q in (1, 2)),
+        *(f"spectral_entropy[spectrum=segments:{seconds}]" for seconds in (0.5, 1)),
+    ]
+    alone = run(study({"plugin": "sample_entropy", "m": 2, "r": 0.2}, subjects=1)).measures
+    assert list(table.query("measure == 'sample_entropy[m=2,r=0.2]'")["value"]) == list(
+        alone["value"]
+    )
 
 
 def test_entries_that_would_collide_get_their_differing_parameters():

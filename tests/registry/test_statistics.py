@@ -71,3 +71,12 @@ def test_groups_that_cannot_be_compared_are_refused():
         run(cohort("AA"))
     with pytest.raises(SpecError, match="Did you mean 'patient'"):
         run(study(statistics={"test": "student_t", "groups": ["control", "patients"]}))
+
+
+def test_a_sweep_is_corrected_as_a_whole_and_plotted(tmp_path):
+    swept = {"plugin": "disequilibrium", "distance": {"plugin": "jensen_tsallis", "q": [0.5, 1, 2]}}
+    rows = run(study(swept, statistics={"test": "student_t"}), tmp_path).statistics
+    channels = rows.query("level == 'channel'")
+    assert len(channels) == 3 * 19
+    assert_allclose(channels["p_fdr"], stats.false_discovery_control(channels["p"]))
+    assert "Uncorrected p against q" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -1,0 +1,1 @@
+"""Measures of a whole recording, built from other plugins."""

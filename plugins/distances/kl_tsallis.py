@@ -1,0 +1,34 @@
+import numpy as np
+
+from ...core import Array, Method, hookimpl
+from .._entropies import Order, is_shannon
+from ._kullback import KullbackLeibler, shannon_directed
+
+
+class KlTsallis(KullbackLeibler):
+    """Tsallis' divergence (Σ p^q r^(1−q) − 1)/(q − 1), as the mean of both directions."""
+
+    name = "kl_tsallis"
+    references = ("Tsallis 1998, Phys Rev E 58(2):1442-1445",)
+    examples = ({"q": 1}, {"q": 2.5})
+
+    q: Order = 0.5
+
+    def directed(self, p: Array, r: Array) -> Array:
+        if is_shannon(self.q):
+            return shannon_directed(p, r)
+        return np.asarray(((p**self.q * r ** (1 - self.q)).sum(axis=-1) - 1) / (self.q - 1))
+
+    def pairwise(self, p: Array) -> Array:
+        from ._pairs import differences
+
+        if is_shannon(self.q):
+            return super().pairwise(p)
+        p = self.filled(p)
+        powers = p**self.q
+        return differences(powers, p / powers) / (2 * (1 - self.q))
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [KlTsallis]

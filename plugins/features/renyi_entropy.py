@@ -1,0 +1,25 @@
+from ...core import Array, Method, hookimpl
+from .._entropies import Order, renyi
+from .._spectral import SpectrumEntropy
+
+
+class RenyiEntropy(SpectrumEntropy):
+    """Rényi's entropy of the spectrum, ln(Σ p^q)/(1 − q).
+
+    p is a segment's spectrum within the band, scaled to sum to 1. The value is the mean over the
+    segments. The default order is that of `jensen_renyi`.
+    """
+
+    name = "renyi_entropy"
+    unit = "nats"
+    references = ("Rényi 1961, Proc 4th Berkeley Symp Math Stat Probab 1:547-561",)
+
+    q: Order = 0.1
+
+    def entropy(self, p: Array) -> Array:
+        return renyi(p, self.q)
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [RenyiEntropy]

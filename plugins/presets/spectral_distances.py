@@ -1,0 +1,75 @@
+from collections.abc import Sequence
+
+from ...core import Layout, Method, Preset, hookimpl
+from ._common import lowest_rate, preparation
+
+_NINE = """\
+distance = [
+    "euclidean", "wootters", "hellinger",
+    "kl_shannon", "kl_tsallis", "kl_renyi",
+    "jensen_shannon", "jensen_tsallis", "jensen_renyi",
+]"""
+
+
+class SpectralDistances(Preset):
+    """Nine distances between spectra: from a flat one, between channels, and within regions.
+
+    After Bachiller 2012, who found the spectrum further from flat in Alzheimer's disease, with
+    coherence as the baseline.
+    """
+
+    name = "spectral-distances"
+
+    def study(self, layouts: Sequence[Layout]) -> str:
+        rate = lowest_rate(layouts)
+        high = 40 if rate > 80 else int(0.45 * rate)
+        edge = (
+            "" if high == 40 else f"high = {high}    # not 40, which a rate of {rate:g} Hz lacks\n"
+        )
+        return f"""\
+{preparation(layouts, 1, 40)}
+
+[epochs]
+seconds = 5
+
+[regions]
+hemispheres = true
+
+# Spectra come from 0.25 s segments. Each of the next three measures also takes, for example:
+#   spectrum = "welch"            or "multitaper", "wavelet"
+#   bands = ["theta", "alpha"]    beside the broadband
+# To sweep a parameter, give it a list or a range:
+#   distance = {{ plugin = "jensen_tsallis", q = {{ start = 0.1, stop = 2.5, step = 0.2 }} }}
+[[measures]]
+plugin = "disequilibrium"
+{edge}{_NINE}
+
+[[measures]]
+plugin = "spectral_distance"
+{edge}{_NINE}
+
+[[measures]]
+plugin = "generalized_jensen"
+{edge}entropy = ["spectral_entropy", "tsallis_entropy", "renyi_entropy"]
+
+# The baseline that the distances are set against.
+[[measures]]
+plugin = "coherence"
+bands = [[1, {high}]]
+orthogonalize = false
+taper = "rectangular"
+segment = 0.25
+overlap = 0    # the transform has 256 points, or more if a segment does
+"""
+
+    def statistics(self, groups: int) -> str:
+        return (
+            "# The last two check normality and equal spread.\n"
+            'test = ["mann_whitney", "kolmogorov_smirnov", "ansari_bradley"]\n'
+            'classifiers = ["roc_threshold", "lda"]\n'
+        )
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [SpectralDistances]

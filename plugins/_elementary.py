@@ -1,8 +1,8 @@
 """log and exp in plain arithmetic.
 
 A call to the C library's versions stops numba from vectorising the loop around it. These split a
-number into its power of two and a part near 1, and sum a short series for that part. They take
-positive, finite, normal numbers, and give something finite for 0.
+number into its power of two and a part near 1, and sum a short series for that part. The log of 0
+is finite, and exp stops falling at e^−700; neither takes NaN or overflows gracefully.
 """
 
 from typing import Any

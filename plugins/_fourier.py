@@ -1,5 +1,7 @@
 """Cutting signals into segments, and the power of chosen frequencies."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -23,6 +25,12 @@ def bins_within(band: tuple[float, float], points: int, sfreq: float) -> slice:
     return slice(first, max(first, last + 1))
 
 
+@lru_cache(8)
+def _waves(length: int, points: int, first: int, last: int) -> tuple[Array, Array]:
+    angles = 2 * np.pi / points * np.outer(np.arange(length), np.arange(first, last))
+    return np.cos(angles), np.sin(angles)
+
+
 def power(
     segments: Array, points: int, sfreq: float, band: tuple[float, float]
 ) -> tuple[Array, Array]:
@@ -31,9 +39,10 @@ def power(
     bins, length = np.arange(kept.start, kept.stop), segments.shape[-1]
     if 0 < len(bins) <= 64:
         # For a few bins, a matrix product beats an FFT of an awkward length.
-        angles = 2 * np.pi / points * np.outer(np.arange(length), bins)
         rows = segments.reshape(-1, length)
-        squares = np.square(rows @ np.cos(angles)) + np.square(rows @ np.sin(angles))
+        squares, sines = (rows @ basis for basis in _waves(length, points, kept.start, kept.stop))
+        squares *= squares
+        squares += np.square(sines, out=sines)
         return bins * sfreq / points, squares.reshape(*segments.shape[:-1], len(bins))
     transform = np.fft.rfft(segments, points)[..., kept]
     return bins * sfreq / points, transform.real**2 + transform.imag**2

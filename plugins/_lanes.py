@@ -147,6 +147,7 @@ def _define(function: Any, for_integers: str, for_floats: str = "") -> None:
 
 _define(operator.add, "add", "fadd")
 _define(operator.sub, "sub", "fsub")
+_define(operator.mul, "mul", "fmul")
 _define(operator.and_, "and_")
 _define(operator.or_, "or_")
 _define(operator.xor, "xor")

@@ -59,8 +59,8 @@ class OnSpectra(Measure):
                     'two. Use finer bins, as in spectrum = { plugin = "segments", seconds = 1 }'
                 )
             # A constant leaks into every bin of an untapered spectrum, and would pass for signal.
-            total = power.sum(axis=-1, keepdims=True) * usable(x)[..., None, None]
-            return np.asarray(power / np.where((total > 0) & (total < np.inf), total, np.nan))
+            total = np.einsum("...k->...", power)[..., None] * usable(x)[..., None, None]
+            return np.asarray(power * np.where((total > 0) & (total < np.inf), 1 / total, np.nan))
 
     def spectra(self, signal: Signal, band: Band) -> Array:
         """A recording's (epochs, channels, segments, bins), shared among its measures."""

@@ -15,24 +15,44 @@ import numpy as np
 from ...core import Array
 from .._elementary import exp, log
 from .._jit import jit_sums
+from .._lanes import load, spread, store
+
+LANES = 8
 
 
 @jit_sums
-def _differences(a: Any, b: Any, first: Any, second: Any, out: Any) -> None:
-    for pair in range(len(out)):
-        i, j = first[pair], second[pair]
-        for k in range(a.shape[1]):
-            for s in range(a.shape[2]):
-                out[pair, s] += (a[i, k, s] - a[j, k, s]) * (b[i, k, s] - b[j, k, s])
-
-
-@jit_sums
-def _products(a: Any, b: Any, first: Any, second: Any, out: Any) -> None:
-    for pair in range(len(out)):
-        i, j = first[pair], second[pair]
-        for k in range(a.shape[1]):
-            for s in range(a.shape[2]):
-                out[pair, s] += a[i, k, s] * b[j, k, s]
+def _bilinear(a: Any, b: Any, subtract: bool, first: Any, second: Any, out: Any) -> None:
+    channels, bins, segments = a.shape
+    # Eight segments of every channel fit the nearest cache, and their sums a register.
+    near_a, near_b = np.zeros((2, channels * bins * LANES))
+    sums = np.empty(LANES)
+    for start in range(0, segments, LANES):
+        width = min(LANES, segments - start)
+        for row in range(channels * bins):
+            at = row * segments + start
+            if width == LANES:
+                store(near_a, row * LANES, load(a, at))
+                store(near_b, row * LANES, load(b, at))
+            else:
+                for s in range(width):
+                    near_a[row * LANES + s], near_b[row * LANES + s] = (
+                        a.flat[at + s],
+                        b.flat[at + s],
+                    )
+        for pair in range(len(out)):
+            i, j = first[pair] * bins * LANES, second[pair] * bins * LANES
+            total = spread(0.0)
+            for k in range(0, bins * LANES, LANES):
+                x, y = load(near_a, i + k), load(near_b, j + k)
+                total += (
+                    (x - load(near_a, j + k)) * (load(near_b, i + k) - y) if subtract else x * y
+                )
+            if width == LANES:
+                store(out, pair * segments + start, total)
+            else:
+                store(sums, 0, total)
+                for s in range(width):
+                    out[pair, start + s] = sums[s]
 
 
 @jit_sums
@@ -47,12 +67,16 @@ def _mixture_entropy(p: Any, first: Any, second: Any, out: Any) -> None:
 
 @jit_sums
 def _mixture_power(p: Any, q: float, first: Any, second: Any, out: Any) -> None:
+    logs = np.empty(p.shape[2])
     for pair in range(len(out)):
         i, j = first[pair], second[pair]
         for k in range(p.shape[1]):
+            # As one loop, the chain of dependent steps is too long for the processor to overlap.
             for s in range(p.shape[2]):
                 mixed = 0.5 * (p[i, k, s] + p[j, k, s])
-                out[pair, s] += exp(q * log(mixed)) * (mixed > 0)
+                logs[s] = q * log(mixed) if mixed > 0 else -np.inf
+            for s in range(p.shape[2]):
+                out[pair, s] += exp(logs[s])
 
 
 def _over_pairs(kernel: Any, arrays: tuple[Array, ...], *settings: float) -> Array:
@@ -71,12 +95,12 @@ def pair_rows(channels: int) -> tuple[Any, Any]:
 
 def differences(a: Array, b: Array) -> Array:
     """Σ (aᵢ − aⱼ)(bᵢ − bⱼ), which is exactly 0 for equal channels."""
-    return _over_pairs(_differences, (a, b))
+    return _over_pairs(_bilinear, (a, b), True)
 
 
 def products(a: Array, b: Array) -> Array:
     """Σ aᵢbⱼ."""
-    return _over_pairs(_products, (a, b))
+    return _over_pairs(_bilinear, (a, b), False)
 
 
 def mixture_entropy(p: Array) -> Array:

@@ -55,7 +55,7 @@ def comparisons(tests: pd.DataFrame, alpha: float) -> list[Comparison]:
                 findings.append(Finding(title, _sentence(own, str(groups).split(VERSUS)[0], alpha)))
             else:
                 silent.append(title)
-        nothing = f"No difference survives correction in {some_of(silent, 12)}." if silent else ""
+        nothing = f"No difference survives correction in {some_of(silent, 6)}." if silent else ""
         if silent and not findings:
             best = next(rows.nsmallest(1, "p").itertuples())
             nearest = titled(str(best.measure), str(best.statistic))

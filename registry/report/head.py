@@ -124,7 +124,12 @@ def links(panels: Sequence[Panel], sites: Sequence[str], places: Array) -> Figur
         values = panel.values[a, b]
         widths = 0.3 + 2 * abs(values) / (abs(values).max(initial=0) or 1)
         colours = [HIGHER if value > 0 else LOWER for value in values]
-        ends = list(np.stack([places[a], places[b]], axis=1))
+        # Arcs, since straight links along a row of electrodes would hide each other.
+        t = np.linspace(0, 1, 9)[:, None, None]
+        chord = places[b] - places[a]
+        ends = list(
+            (places[a] + t * chord + 0.35 * t * (1 - t) * chord[:, ::-1] * [1, -1]).swapaxes(0, 1)
+        )
         one.add_collection(LineCollection(ends, colors=colours, linewidths=widths, alpha=0.7))
         one.plot(*places.T, "o", color="black", markersize=3)
         if len(sites) <= 32:

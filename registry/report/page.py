@@ -25,7 +25,7 @@ from .figures import Figures
 from .sweeps import sweep_drawings
 
 MOST_FIGURES = 72
-"""Measures past this many figures get their tables alone, the weakest first to lose them."""
+FULLY_DRAWN = 6
 
 
 @dataclass
@@ -46,11 +46,7 @@ def render(
     alpha = spec.statistics.alpha if spec.statistics else 0
     tests, checks = _tests_and_checks(spec, results, subjects)
     sections = _sections(spec, subjects, tests, alpha)
-    drawings: list[Drawing] = []
-    for section in sorted(sections, key=lambda section: section.smallest_p):
-        if len(drawings) < MOST_FIGURES:
-            section.drawings = list(section.figures)
-            drawings += section.drawings
+    drawings = _choose_drawings(sections)
     images = each(embedded, drawings, workers, "Drawing", progress)
 
     environment = jinja2.Environment(
@@ -118,6 +114,20 @@ def _sections(
             )
         )
     return sections
+
+
+def _choose_drawings(sections: list[Section]) -> list[Drawing]:
+    """The strongest measures get all their figures; the rest take turns while there is room."""
+    ranked = sorted(sections, key=lambda section: section.smallest_p)[:MOST_FIGURES]
+    queue = [
+        (turn * (rank >= FULLY_DRAWN), section, drawing)
+        for rank, section in enumerate(ranked)
+        for turn, drawing in enumerate(section.figures)
+    ]
+    chosen = sorted(queue, key=lambda item: item[0])[:MOST_FIGURES]
+    for _, section, drawing in chosen:
+        section.drawings.append(drawing)
+    return [drawing for *_, drawing in chosen]
 
 
 def _without_none(value: Any) -> Any:

@@ -52,7 +52,7 @@ def _box(values: Array, centre: float, half: float) -> list[list[tuple[float, fl
 
 def roc_curves(panels: Mapping[str, Mapping[str, tuple[Array, Array]]]) -> Figure:
     """For each comparison, a curve per variable from its (positive, negative) values."""
-    figure, axes = grid(1, len(panels), 3.3, 3.1)
+    figure, axes = grid(1, len(panels), 3.3, 3.7)
     for one, (title, curves) in zip(axes.flat, panels.items(), strict=True):
         for index, (label, (positive, negative)) in enumerate(curves.items()):
             cuts = np.append(np.inf, np.unique(np.append(positive, negative))[::-1])
@@ -62,7 +62,7 @@ def roc_curves(panels: Mapping[str, Mapping[str, tuple[Array, Array]]]) -> Figur
             one.plot(x, y, color=colour(index + 2), label=f"{label}: AUC {np.trapezoid(y, x):.2f}")
         one.plot([0, 1], [0, 1], ":", color="grey")
         one.set(title=title, xlabel="1 − specificity", ylabel="sensitivity", aspect="equal")
-        one.legend(loc="lower right", fontsize=7.5)
+        one.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), fontsize=7.5)
     return figure
 
 

@@ -130,7 +130,7 @@ def assumptions(checks: pd.DataFrame, alpha: float) -> Grid:
             test,
             groups,
             f"{(own['p'] <= alpha).mean():.0%}",
-            f"{(own['p_fdr'] <= alpha).mean():.0%}",
+            f"{(own['p_fdr'] <= alpha).sum()} of {len(own)}",
             some_of(list(own.loc[own["p_fdr"] <= alpha, "family"].unique()), 3),
         )
         for (test, groups), own in checks.groupby(["test", "groups"], sort=False)

@@ -16,7 +16,7 @@ from .measures import (
 from .method import Method
 from .montage import CHANNELS, REGIONS, channel_name, channel_order, electrode
 from .parameters import BANDS, Band, Parameters, Several, SpecPath
-from .recording import Array, Entry, Layout, Recording, Signal
+from .recording import Array, Entry, Layout, Recording, Signal, Windows
 from .results import BROADBAND, Outcome, Predictions, Values, mean_defined, mean_over_epochs
 from .steps import Classifier, Preprocessor, Preset, Source, StatisticalTest
 from .text import read_text
@@ -57,6 +57,7 @@ __all__ = [
     "StatisticalTest",
     "Surrogate",
     "Values",
+    "Windows",
     "channel_name",
     "channel_order",
     "electrode",

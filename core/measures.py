@@ -5,20 +5,22 @@ Their calls take any real array-like and receive contiguous float64.
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from .errors import SpecError
+from .errors import SpecError, warn
 from .method import Method
 from .parameters import Band, Several
-from .recording import Array, Layout, Signal
+from .recording import Array, Layout, Signal, Windows
 from .results import BROADBAND, Values, mean_over_epochs
 
 Bounds = tuple[float, float]
+CYCLES = 5
 
 
 class Measure(Method):
@@ -87,11 +89,21 @@ class Connectivity(Measure):
     def __call__(self, x: Array, sfreq: float, band: tuple[float, float] | None = None) -> Array:
         """Reduce (..., channels, samples) to a symmetric (..., channels, channels)."""
 
+    def sliding(self, windows: Windows) -> Array:
+        """(bands, windows, channels, channels). Override this where windows can share work."""
+        return np.array([self(windows.cut(), windows.sfreq, band.edges) for band in self.bands])
+
     def check(self, layout: Layout) -> None:
         if len(layout.channels) < 2:
             raise SpecError("needs two or more channels")
         for band in self.bands:
             band.check(layout.sfreq)
+            if band.low and layout.epoch_seconds * band.low < CYCLES:
+                warn(
+                    f"{layout.epoch_seconds:g} s holds fewer than {CYCLES} cycles of "
+                    f"{band.name!r}, which inflates connectivity. Use epochs or windows of "
+                    f"{CYCLES / band.low:.3g} s or more, or leave the band out"
+                )
 
     def measure(self, signal: Signal) -> Iterable[Values]:
         for band in self.bands:
@@ -157,6 +169,10 @@ class Surrogate(Method):
     @abstractmethod
     def __call__(self, x: Array, rng: "np.random.Generator") -> Array:
         """One surrogate of (channels, samples), drawing only from `rng`."""
+
+    def maker(self, x: Array) -> "Callable[[np.random.Generator], Array]":
+        """A function that makes surrogates of `x`. Override this where they can share work."""
+        return partial(self, x)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .errors import DataError
@@ -85,7 +86,34 @@ class Entry:
 
 
 @dataclass(frozen=True, eq=False)
-class Signal:
+class _Sharing:
+    _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute something once for all the methods that are given this object."""
+        if key not in self._shared:
+            self._shared[key] = compute()
+        result: T = self._shared[key]
+        return result
+
+
+@dataclass(frozen=True, eq=False)
+class Windows(_Sharing):
+    """Windows of `length` samples, `step` apart, along one unbroken (channels, samples)."""
+
+    x: Array
+    sfreq: float
+    length: int
+    step: int
+
+    def cut(self, x: NDArray[Any] | None = None) -> NDArray[Any]:
+        """A read-only (windows, channels, length) view of the signal, or of one in its shape."""
+        every = sliding_window_view(self.x if x is None else x, self.length, axis=-1)
+        return every[:, :: self.step].swapaxes(0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Signal(_Sharing):
     """A preprocessed recording, with the settings that all its measures share."""
 
     recording: Recording
@@ -95,7 +123,6 @@ class Signal:
     seed: int = 0
     threads: int = 1
     """How many threads a measure may use. Its values must not depend on this."""
-    _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def sfreq(self) -> float:
@@ -130,13 +157,6 @@ class Signal:
             if stop - start >= length:
                 return self.recording.data[:, start : start + length].copy()
         raise self._too_short(seconds)
-
-    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Compute something once for all the measures of this recording."""
-        if key not in self._shared:
-            self._shared[key] = compute()
-        result: T = self._shared[key]
-        return result
 
     def _too_short(self, seconds: float) -> DataError:
         longest = max((b - a for a, b in self.recording.unbroken()), default=0) / self.sfreq

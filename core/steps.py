@@ -63,6 +63,10 @@ class StatisticalTest(Method):
     def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:
         """Test groups given as finite (subjects, variables) arrays, each of two or more rows."""
 
+    def follow_ups(self) -> "Sequence[StatisticalTest]":
+        """Two-group tests to report where this one finds a difference."""
+        return ()
+
 
 class Classifier(Method):
     """A model that tells groups apart."""

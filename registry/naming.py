@@ -32,6 +32,7 @@ def measure_names(measures: Sequence[Measure]) -> dict[Key, Name]:
             nested = {
                 f"{part.name}.{key}" if key in own else key: value
                 for key, value in _parameters(part, ()).items()
+                if (key, value) not in own.items()
             }
             families[f"{base}.{part.name}"][position, place] = own | nested
         if not parts:

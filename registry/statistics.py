@@ -31,6 +31,20 @@ def comparisons(test: StatisticalTest, order: Sequence[str]) -> list[tuple[str, 
     return [(later, earlier) for earlier, later in combinations(order, 2)]
 
 
+def named_tests(settings: Statistics) -> dict[str, StatisticalTest]:
+    every = (each for test in settings.test for each in (test, *test.follow_ups()))
+    return method_names(list({repr(test): test for test in every}.values()))
+
+
+def _to_follow(table: pd.DataFrame, alpha: float) -> Any:
+    """The variables that differ, and all those of a band whose global value does."""
+    differs = table["p_fdr"] <= alpha
+    overall = differs & (table["level"] == "global")
+    return differs | overall.groupby(
+        [table[key] for key in ("measure", "band", "statistic")]
+    ).transform("any")
+
+
 def compare_groups(subjects: Subjects, settings: Statistics, seed: int) -> pd.DataFrame:
     """A row for each variable, test and set of groups."""
     order = [group for group in subjects.order if subjects.sizes[group] > 1]
@@ -45,24 +59,41 @@ def compare_groups(subjects: Subjects, settings: Statistics, seed: int) -> pd.Da
         describe = partial(_describe, classifiers=settings.classifiers, seed=seed)
         return _on_complete(describe, [subjects.of(group) for group in groups])
 
+    def tested(name: str, test: StatisticalTest, groups: tuple[str, ...]) -> pd.DataFrame:
+        samples = [subjects.of(group) for group in groups]
+        with blamed_on(name), np.errstate(all="ignore"):
+            outcome = _on_complete(lambda complete: test(complete, seed)._asdict(), samples)
+        outcome = outcome.reindex(columns=["statistic", "p", "effect_size"])
+        table = subjects.variables[KEYS].join(
+            outcome.rename(columns={"statistic": "test_statistic"})
+        )
+        table = table.assign(
+            test=name,
+            groups=VERSUS.join(groups),
+            effect=test.effect,
+            p_fdr=_corrected(table["p"].to_numpy(), subjects.variables),
+            n=sum(np.isfinite(sample).sum(axis=0) for sample in samples),
+        )
+        if test.compares == "two" and not test.assumption:
+            table = table.join(described(groups))
+        return table
+
+    names = {repr(test): name for name, test in named_tests(settings).items()}
     tables = []
-    for name, test in method_names(settings.test).items():
-        for groups in comparisons(test, order):
-            with blamed_on(name), np.errstate(all="ignore"):
-                outcome = _on_complete(
-                    lambda samples, test=test: test(samples, seed)._asdict(),  # type: ignore[misc]
-                    [subjects.of(group) for group in groups],
-                )
-            outcome = outcome.reindex(columns=["statistic", "p", "effect_size"])
-            table = pd.concat(
-                [subjects.variables[KEYS], outcome.rename(columns={"statistic": "test_statistic"})],
-                axis=1,
-            ).assign(test=name, groups=VERSUS.join(groups), effect=test.effect)
-            table["p_fdr"] = _corrected(table["p"].to_numpy(), subjects.variables)
-            table["n"] = sum(np.isfinite(subjects.of(group)).sum(axis=0) for group in groups)
-            if len(groups) == 2 and not test.assumption:
-                table = table.join(described(groups))
-            tables.append(table)
+    for test in settings.test:
+        own = [tested(names[repr(test)], test, groups) for groups in comparisons(test, order)]
+        tables += own
+        wanted = np.any([_to_follow(table, settings.alpha) for table in own], axis=0)
+        for second in test.follow_ups():
+            if wanted.any() and second not in settings.test:
+                # Corrected over every variable, and only then cut down: correcting among the
+                # chosen ones alone would use the same difference twice.
+                tables += [
+                    tested(names[repr(second)], second, groups)[wanted].assign(
+                        follows=names[repr(test)]
+                    )
+                    for groups in comparisons(second, order)
+                ]
     joined = pd.concat(tables, ignore_index=True)
     if untested := int(joined["p"].isna().sum()):
         warn(f"{untested} tests have no result: too few subjects have a value, or all are equal")

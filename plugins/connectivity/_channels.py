@@ -28,6 +28,7 @@ def slopes(x: Array) -> Array:
 
     NaN where nothing would be left.
     """
+    x = np.ascontiguousarray(x, np.float64)
     products = x @ x.swapaxes(-1, -2)
     with np.errstate(invalid="ignore", divide="ignore"):
         beta = products / np.diagonal(products, axis1=-2, axis2=-1)[..., None]

@@ -4,7 +4,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from ...core import Array, Connectivity, Layout, Method, SpecError, hookimpl
+from ...core import Array, Connectivity, Layout, Method, SpecError, Windows, hookimpl
 from .._fourier import bins_within, cut
 from .._usable import usable
 from ._channels import as_batch, masked, slopes
@@ -43,6 +43,9 @@ class Coherence(Connectivity):
     def __call__(self, x: Array, sfreq: float, band: tuple[float, float] | None = None) -> Array:
         values = self._in_bands(as_batch(x), sfreq, [band or (0, sfreq / 2)])
         return values.reshape(*x.shape[:-1], x.shape[-2])
+
+    def sliding(self, windows: Windows) -> Array:
+        return self._in_bands(windows.cut(), windows.sfreq, [band.edges for band in self.bands])
 
     def check(self, layout: Layout) -> None:
         super().check(layout)

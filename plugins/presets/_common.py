@@ -1,8 +1,9 @@
 """The parts of a spec that presets fit to the recordings in the same way."""
 
+import json
 from collections.abc import Sequence
 
-from ...core import Layout
+from ...core import BANDS, Layout
 
 
 def lowest_rate(layouts: Sequence[Layout]) -> float:
@@ -27,3 +28,21 @@ def preparation(layouts: Sequence[Layout], low: float, high: float) -> str:
         upper = f"# {upper} is left out: a rate of {rate:g} Hz holds nothing above {rate / 2:g} Hz."
     steps.append(f'[[preprocess]]\nplugin = "bandpass"\nlow = {low:g}\n{upper}')
     return "\n\n".join(steps)
+
+
+def bands_line(layouts: Sequence[Layout], names: Sequence[str]) -> str:
+    """The `bands` key, with those that the lowest rate can hold."""
+    rate = lowest_rate(layouts)
+    fitting = [name for name in names if BANDS[name][1] < rate / 2]
+    line = f"bands = {json.dumps(fitting)}"
+    if others := [name for name in names if name not in fitting]:
+        line += f"    # a rate of {rate:g} Hz is too low for {', '.join(others)}"
+    return line
+
+
+def stretch_line(layouts: Sequence[Layout]) -> tuple[int, str]:
+    """A minute, or what most of the recordings have; and the `seconds` key for that."""
+    typical = max(1, int(sorted(layout.seconds for layout in layouts)[len(layouts) // 2]))
+    if typical >= 60:
+        return 60, "seconds = 60    # the first so many clean seconds in a row"
+    return typical, f"seconds = {typical}    # the source work took 60, which these recordings lack"

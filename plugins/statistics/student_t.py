@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Method, Outcome, StatisticalTest, hookimpl
+from ._variance import cohens_d
 
 
 class StudentT(StatisticalTest):
@@ -24,12 +25,11 @@ class StudentT(StatisticalTest):
         from scipy.stats import ttest_ind_from_stats
 
         a, b = samples
-        varies = (np.ptp(a, axis=0) > 0) | (np.ptp(b, axis=0) > 0)
-        sd_a, sd_b = (np.where(varies, x.std(axis=0, ddof=1), np.nan) for x in samples)
+        d = cohens_d(a, b)
+        sd_a, sd_b = (np.where(np.isnan(d), np.nan, x.std(axis=0, ddof=1)) for x in samples)
         mean_a, mean_b = a.mean(axis=0), b.mean(axis=0)
         t, p = ttest_ind_from_stats(mean_a, sd_a, len(a), mean_b, sd_b, len(b), self.equal_variance)
-        pooled = ((len(a) - 1) * sd_a**2 + (len(b) - 1) * sd_b**2) / (len(a) + len(b) - 2)
-        return Outcome(t, p, (mean_a - mean_b) / np.sqrt(pooled))
+        return Outcome(t, p, d)
 
 
 @hookimpl

@@ -17,6 +17,7 @@ from ...core import (
     Spectrum,
     StateDynamics,
     Surrogate,
+    Windows,
 )
 from ..regions import divisions
 from ..spec import Regions
@@ -102,6 +103,17 @@ def gives_a_symmetric_matrix(method: Connectivity, x: Batches) -> None:
         within(values[:, pairs], method.bounds)
 
 
+@tried(5)
+def slides_over_windows(method: Connectivity, x: Signals) -> None:
+    windows = Windows(x, SFREQ, 300, 50)
+    values = method.sliding(windows)
+    shape = (len(method.bands), len(windows.cut()), len(x), len(x))
+    require(values.shape == shape, f"sliding gives the shape {values.shape}, not {shape}")
+    whole = method.sliding(Windows(x, SFREQ, x.shape[1], 1))[:, 0]
+    called = [method(x, SFREQ, band.edges) for band in method.bands]
+    same(whole, called, "one window over the whole signal differs from the call", SINGLE)
+
+
 def takes_any_form_of_channels(method: Connectivity, x: Signals) -> None:
     _takes_any_array(partial(method, sfreq=SFREQ), x)
     if method.scale_free:
@@ -181,6 +193,7 @@ def keeps_what_it_declares(method: Surrogate, x: Signals, seed: Seed) -> None:
     made = surrogate(x)
     require(made.shape == x.shape and np.isfinite(made).all(), "it is not finite, in x's shape")
     require(not np.allclose(made, surrogate(x, seed + 1)), "another seed gives the same surrogate")
+    same(method.maker(x)(np.random.default_rng(seed)), made, "maker differs from the call")
     if method.keeps_values:
         same(np.sort(made), np.sort(x), "a channel's values changed")
     if method.keeps_spectrum:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import hypothesis
 import numpy as np
 
-from ...core import Method, Source
+from ...core import Analysis, Method, Source
 from ..discovery import find
 from ..validation import in_scope
 from . import general, measures, steps
@@ -111,6 +111,8 @@ def check(method: str | type[Method]) -> list[Failure]:
 def _parameter_sets(method: type[Method]) -> list[Mapping[str, Any] | None]:
     if issubclass(method, Source):
         return [None]
+    if issubclass(method, Analysis) and method.examples:
+        return list(method.examples)  # Its defaults may need minutes of signal, and of time.
     try:
         with in_scope():
             method.model_validate({})

@@ -12,11 +12,11 @@ import tomli_w
 
 from ...core import REGIONS
 from ..describe import methods_in
-from ..naming import measure_names, method_names
+from ..naming import measure_names
 from ..pool import each
 from ..results import Results
 from ..spec import RunSpec
-from ..statistics import LEADING
+from ..statistics import LEADING, named_tests
 from ..subjects import Subjects
 from ..table import KEYS
 from . import findings, tables
@@ -84,7 +84,7 @@ def _tests_and_checks(
         rows = subjects.variables[KEYS].head(0).reindex(columns=LEADING)
     variables = subjects.variables[[*KEYS, "family"]].reset_index(names="variable")
     rows = rows.dropna(subset="p").merge(variables, on=KEYS).set_index("variable")
-    named = method_names(spec.statistics.test) if spec.statistics else {}
+    named = named_tests(spec.statistics) if spec.statistics else {}
     is_check = rows["test"].isin([name for name, test in named.items() if test.assumption])
     return rows[~is_check], rows[is_check]
 

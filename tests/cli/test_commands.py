@@ -118,3 +118,24 @@ def test_a_preset_on_real_eeg(shared, tmp_path, preset, variables):
     assert results.statistics["auc"].notna().sum() == 3 * variables
     assert results.statistics["p_fdr"].notna().all()
     assert (tmp_path / "out/report.html").read_text(encoding="utf-8").count("<img") >= 9
+
+
+def shortened(shared, folder, preset, *replacements):
+    """Run a slow preset on nine recordings of the real cohort, with fewer surrogates."""
+    spec = registry.starter_spec(shared / "data/dementia", preset, folder=folder)
+    for old, new in (("/*.edf", "/sub-0[047][1-4].edf"), *replacements):
+        assert old in spec
+        spec = spec.replace(old, new)
+    (folder / "study.toml").write_text(spec, encoding="utf-8")
+    assert command("run", "study.toml", cwd=folder).returncode == 0
+    report = (folder / "results/report.html").read_text(encoding="utf-8")
+    return registry.load_results(folder / "results"), report
+
+
+def test_the_dynamic_connectivity_preset_on_real_eeg(shared, tmp_path):
+    results, report = shortened(
+        shared, tmp_path, "dynamic-connectivity", ("surrogates = 500", "surrogates = 3")
+    )
+    assert results.measures["value"].notna().all()
+    assert set(results.statistics["statistic"]) == {"value", "mean", "sd", "sd_normalised"}
+    assert "by band; a dot is a subject. The dashed line at 1 is no effect" in report

@@ -80,3 +80,22 @@ def test_a_sweep_is_corrected_as_a_whole_and_plotted(tmp_path):
     assert len(channels) == 3 * 19
     assert_allclose(channels["p_fdr"], stats.false_discovery_control(channels["p"]))
     assert "Uncorrected p against q" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_follow_up_is_reported_only_where_groups_differ():
+    source = {
+        "plugin": "simulated",
+        "subjects": 8,
+        "seconds": 10,
+        "groups": {"x": 0, "y": 0, "z": 3},
+    }
+    measures = ["sample_entropy", {"plugin": "pli", "bands": ["beta2"]}]
+    spec = {"source": source, "measures": measures, "statistics": {"test": "kruskal_wallis"}}
+    rows = run(spec).statistics
+    omnibus, followed = (rows[rows["test"] == test] for test in ("kruskal_wallis", "mann_whitney"))
+    assert set(omnibus["groups"]) == {"y vs z vs x"}
+    assert omnibus["auc"].isna().all()
+    assert set(followed["follows"]) == {"kruskal_wallis"}
+    assert followed.groupby("measure").size().to_dict() == {"sample_entropy": 3 * 27}
+    direct = run(spec | {"statistics": {"test": "mann_whitney"}}).statistics
+    assert_allclose(followed["p_fdr"], direct.query("measure == 'sample_entropy'")["p_fdr"])

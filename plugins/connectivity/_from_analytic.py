@@ -1,0 +1,43 @@
+"""What the measures of phase and envelope share."""
+
+from abc import abstractmethod
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...core import Array, Connectivity, Windows
+from .._usable import usable
+from ._channels import as_batch, masked
+
+
+class FromAnalytic(Connectivity):
+    scale_free = True
+    undefined = "a channel is flat"
+    diagonal: ClassVar[float] = 0
+
+    @abstractmethod
+    def couple(self, real: Any, imaginary: Any) -> Array:
+        """From the analytic signal's (windows, channels, samples), whose rows are contiguous."""
+
+    def __call__(self, x: Array, sfreq: float, band: tuple[float, float] | None = None) -> Array:
+        from .._analytic import analytic, standardised
+
+        batch = as_batch(x)
+        edges = band if band is None else (float(band[0]), float(band[1]))
+        z = analytic(standardised(batch, centre=band is not None), sfreq, edges)
+        return masked(self.couple(*z), usable(batch), self.diagonal).reshape(*x.shape[:-1], -1)
+
+    def sliding(self, windows: Windows) -> Array:
+        """The whole stretch is filtered and transformed once, for every window and measure."""
+        from .._analytic import analytic, standardised
+
+        x = windows.shared("standardised", lambda: standardised(windows.x).astype(np.float32))
+        good = windows.shared("usable", lambda: usable(windows.cut()))
+        values = []
+        for band in self.bands:
+            z = windows.shared(
+                ("analytic", band.edges), partial(analytic, x, windows.sfreq, band.edges)
+            )
+            values.append(self.couple(*map(windows.cut, z)))
+        return masked(np.array(values), good, self.diagonal)

@@ -1,0 +1,51 @@
+from collections.abc import Sequence
+
+from ...core import Layout, Method, Preset, hookimpl
+from ._common import bands_line, preparation, stretch_line
+
+
+class DynamicConnectivityPreset(Preset):
+    """How much AEC, PLI and coherence vary over a minute, against 500 surrogates.
+
+    After Chaparro 2019, who found the normalised variability of AEC lower in Alzheimer's disease
+    in alpha and beta1.
+    """
+
+    name = "dynamic-connectivity"
+
+    def study(self, layouts: Sequence[Layout]) -> str:
+        bands = bands_line(layouts, ("delta", "theta", "alpha", "beta1", "beta2"))
+        seconds, stretch = stretch_line(layouts)
+        return f"""\
+{preparation(layouts, 1, 70)}
+
+[epochs]
+seconds = 5
+
+[[measures]]
+plugin = "dynamic_connectivity"
+connectivity = ["aec", "pli", "coherence"]
+{bands}
+{stretch}
+window = {seconds / 4:g}
+overlap = 0.5
+surrogates = 500
+
+# Static connectivity, from every clean epoch. A recording without such a stretch still gives it.
+[[measures]]
+plugin = "aec"
+{bands}
+"""
+
+    def statistics(self, groups: int) -> str:
+        return """\
+test = [
+    { plugin = "kruskal_wallis", follow_up = "permutation" },
+    "shapiro_wilk", "levene",    # these check normality and equal spread
+]
+"""
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [DynamicConnectivityPreset]

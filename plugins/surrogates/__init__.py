@@ -1,0 +1,1 @@
+"""Random signals that keep some properties of a real one."""

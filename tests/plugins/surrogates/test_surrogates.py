@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import welch
+
+from eegplug import registry
+
+from support import noise, real_recording
+
+NAMES = ["phase_randomisation", "aaft", "iaaft"]
+
+
+def surrogate(name, x):
+    return registry.get(name)(x, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize(("name", "tolerance"), [*zip(NAMES, (1e-9, 0.1, 0.02), strict=True)])
+@pytest.mark.parametrize("samples", [5700, 5701])
+def test_static_correlation_is_kept_and_the_course_is_not(shared, name, tolerance, samples):
+    x = real_recording(shared).data[:, :samples]
+    made = surrogate(name, x)
+    assert_allclose(np.corrcoef(made), np.corrcoef(x), atol=tolerance)
+    assert abs(np.corrcoef(made, x).diagonal(19)).max() < 0.25
+
+
+def test_aaft_follows_its_three_steps():
+    x, rng = np.exp(noise(3, 501) / 20), np.random.default_rng(0)
+    gaussian = np.sort(rng.standard_normal(501))[x.argsort().argsort()]
+    mixed = registry.get("phase_randomisation")(gaussian, rng)
+    assert_array_equal(
+        surrogate("aaft", x), np.take_along_axis(np.sort(x), mixed.argsort().argsort(), 1)
+    )
+
+
+def test_iteration_brings_one_channels_spectrum_closer():
+    x = np.exp(np.apply_along_axis(np.convolve, 1, noise(1, 4000), np.ones(9) / 70, "same"))
+    errors = [abs(np.log(welch(surrogate(name, x))[1] / welch(x)[1])).mean() for name in NAMES[1:]]
+    assert errors[1] < errors[0] / 2
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_flat_stays_flat_and_missing_stays_missing(name):
+    x = noise(3, 300)
+    x[0], x[1, 5] = 0.3, np.nan
+    made = surrogate(name, x)
+    assert_array_equal(made[:2], [[0.3] * 300, [np.nan] * 300])
+    assert np.isfinite(made[2]).all()

@@ -14,7 +14,7 @@ from .measures import (
     Surrogate,
 )
 from .method import Method
-from .montage import CHANNELS, REGIONS, channel_name, channel_order, electrode
+from .montage import CHANNELS, REGIONS, Place, channel_name, channel_order, electrode
 from .parameters import BANDS, Band, Parameters, Several, SpecPath
 from .recording import Array, Entry, Layout, Recording, Signal, Windows
 from .results import BROADBAND, Outcome, Predictions, Values, mean_defined, mean_over_epochs
@@ -43,6 +43,7 @@ __all__ = [
     "Method",
     "Outcome",
     "Parameters",
+    "Place",
     "Predictions",
     "Preprocessor",
     "Preset",

@@ -130,6 +130,13 @@ class Distance(Method):
     def __call__(self, p: Array, q: Array) -> Array:
         """Reduce the last axis of two broadcast arrays of distributions."""
 
+    def _check_arrays(self, arrays: Sequence[Array]) -> None:
+        if len({p.shape[-1] for p in arrays}) > 1:
+            raise SpecError("the two distributions must have the same number of bins")
+        for p in arrays:
+            if (p < 0).any() or (abs(np.einsum("...k->...", p) - 1) > 1e-3).any():
+                raise SpecError("a distribution is never negative and sums to 1; divide by the sum")
+
     def pairwise(self, p: Array) -> Array:
         """From (channels, segments, bins) to (pairs, segments), in the order of np.triu_indices.
 

@@ -48,6 +48,9 @@ class Method(Parameters):
         if cls._array_arguments and "__call__" in vars(cls):
             cls.__call__ = _given_floats(cls.__call__, cls._array_arguments)  # type: ignore[method-assign]
 
+    def _check_arrays(self, arrays: Sequence[Any]) -> None:
+        """Refuse arrays that no method of this kind can take."""
+
     @classmethod
     def summary(cls) -> str:
         """The first line of the docstring."""
@@ -58,17 +61,26 @@ def _given_floats(call: Callable[..., Any], count: int) -> Callable[..., Any]:
     """Hand `call` its first arguments as contiguous float64, so no method has to convert."""
     names = list(inspect.signature(call).parameters)[1 : count + 1]
 
-    def floats(given: Any) -> Any:
-        if np.iscomplexobj(given):
-            raise SpecError("the input is complex; give real numbers")
-        array = np.require(np.asarray(given), np.float64, ["C", "W"])
-        if array.ndim == 0:
-            raise SpecError("the input is a single number; give an array")
-        return array
-
     @functools.wraps(call)
     def converted(self: Method, *given: Any, **named: Any) -> Any:
-        named = {key: floats(value) if key in names else value for key, value in named.items()}
-        return call(self, *map(floats, given[:count]), *given[count:], **named)
+        arrays = [_floats(each) for each in given[:count]]
+        arrays += [_floats(named.pop(name)) for name in names[len(arrays) :] if name in named]
+        self._check_arrays(arrays)
+        return call(self, *arrays, *given[count:], **named)
 
     return converted
+
+
+def _floats(given: Any) -> Any:
+    if hasattr(given, "get_data"):
+        raise SpecError(
+            "give an array, such as raw.get_data(); an MNE object can be a run's source"
+        )
+    try:
+        if np.iscomplexobj(given) or np.ndim(given) == 0:
+            raise TypeError("it is complex, or a single value")
+        if hasattr(given, "filled"):  # What is masked is missing.
+            given = given.astype(float).filled(np.nan)
+        return np.require(np.asarray(given), np.float64, ["C", "W"])
+    except (TypeError, ValueError) as error:
+        raise SpecError(f"the input must be an array of real numbers: {error}") from None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 # fmt: off
 CHANNELS = (
@@ -24,6 +25,14 @@ REGIONS: Mapping[str, tuple[str, ...]] = {
 }
 SYNONYMS: Mapping[str, str] = {"T7": "T3", "T8": "T4", "P7": "T5", "P8": "T6"}
 _ROW_SPELLING = {row.casefold(): row for row in _ROWS}
+
+
+class Place(NamedTuple):
+    """A point of the head seen from above, inside the unit circle, and the region it is in."""
+
+    right: float
+    forward: float
+    region: str
 
 
 def electrode(name: str) -> str | None:

@@ -63,6 +63,8 @@ class Band(Parameters):
             if given not in bands:
                 raise unknown("band", given, bands)
             return {"name": given, "low": bands[given][0], "high": bands[given][1]}
+        if isinstance(given, int | float):
+            raise SpecError("a band's edges go in brackets of their own, as in bands = [[8, 13]]")
         if isinstance(given, list | tuple):
             if len(given) != 2 or not all(isinstance(edge, int | float) for edge in given):
                 raise SpecError("a band is a name, or two numbers: [low, high]")

@@ -146,7 +146,7 @@ class Signal(_Sharing):
     def epochs(self) -> Array:
         """A new (epochs, channels, samples) array, which the caller may change."""
         if not self.epoch_starts:
-            raise self._too_short(self.epoch_seconds)
+            raise self._too_short(self.epoch_seconds, "`seconds` under [epochs]")
         data, length = self.recording.data, self.epoch_length
         return np.stack([data[:, at : at + length] for at in self.epoch_starts])
 
@@ -156,11 +156,11 @@ class Signal(_Sharing):
         for start, stop in self.recording.unbroken():
             if stop - start >= length:
                 return self.recording.data[:, start : start + length].copy()
-        raise self._too_short(seconds)
+        raise self._too_short(seconds, "the measure's `seconds`")
 
-    def _too_short(self, seconds: float) -> DataError:
+    def _too_short(self, seconds: float, key: str) -> DataError:
         longest = max((b - a for a, b in self.recording.unbroken()), default=0) / self.sfreq
         return DataError(
             f"needs {seconds:g} clean seconds in a row, and the longest clean stretch is "
-            f"{longest:.1f} s. Lower `seconds` to include it"
+            f"{longest:.1f} s. Lower {key} to include it"
         )

@@ -1,7 +1,7 @@
 """The kinds of method that come before and after the measures."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .method import Method
+from .montage import Place
 from .recording import Array, Entry, Layout, Recording
 from .results import Outcome, Predictions
 
@@ -42,6 +43,10 @@ class Preprocessor(Method):
     def check(self, layout: Layout) -> Layout:
         """The layout after this step. SpecError if the step does not suit the recording."""
         return layout
+
+    def atlas(self) -> Mapping[str, Place]:
+        """Where the channels lie that this step makes, if they are not electrodes."""
+        return {}
 
     @abstractmethod
     def __call__(self, recording: Recording) -> Recording:

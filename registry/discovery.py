@@ -133,7 +133,8 @@ def find(name: str, base: type[M]) -> type[M]:
     allowed = [method.name for method in derived_from(base)]
     if found:
         raise SpecError(
-            f"{name!r} is of the kind {found.method.kind}, which does not fit here. "
+            f"{name!r} is of the kind {found.method.kind}, which does not fit here; "
+            f"`eegplug show {name}` gives its place in a spec. "
             f"Allowed: {', '.join(allowed)}."
         )
     failed = "".join(f" Note that {problem}." for problem in problems() if name in problem)

@@ -16,11 +16,9 @@ from ..core import (
     Preprocessor,
     Recording,
     SpecError,
-    warn,
 )
+from .faults import screened
 from .notes import by_note, collected
-
-PLAUSIBLE = (0.1, 5000)  # Microvolts: the typical channel's SD lies far inside this in any EEG.
 
 
 @dataclass
@@ -76,10 +74,6 @@ def read(entry: Entry, reading: Reading) -> Recording:
         raise DataError(
             f"it has {len(recording.channels)} channels, but samples of shape {data.shape}"
         )
-    finite = np.isfinite(data)
-    if not finite.all():
-        # A channel with no number at all is dead, and must not cost the others every epoch.
-        data = np.where(finite, data, np.where(finite.any(axis=1, keepdims=True), np.nan, 0))
     recording = replace(recording, data=data)
     reading.layout = recording.layout
     reading.quality |= {
@@ -88,25 +82,7 @@ def read(entry: Entry, reading: Reading) -> Recording:
         "channels": len(recording.channels),
         "channels_left_out": ", ".join(recording.left_out),
     }
-    _note_faults(recording)
-    return recording
-
-
-def _note_faults(recording: Recording) -> None:
-    if not recording.finite.any():
-        raise DataError("at every moment, some channel has no finite sample")
-    if missing := int((~recording.finite).sum()):
-        warn(f"{missing} samples are NaN or infinite; the epochs that hold them are left out")
-    if recording.flat.all():
-        raise DataError("every channel is flat")
-    if recording.flat.any():
-        flat = ", ".join(np.array(recording.channels)[recording.flat])
-        warn(f"flat channels, whose values are left empty: {flat}")
-    live = np.flatnonzero(~recording.flat)
-    typical = np.median([recording.data[row, recording.finite].std() for row in live])
-    if not PLAUSIBLE[0] < typical < PLAUSIBLE[1]:
-        size = f"under {PLAUSIBLE[0]}" if typical <= PLAUSIBLE[0] else f"over {PLAUSIBLE[1]}"
-        warn(f"an SD of {size} µV is implausible for EEG; check the unit")
+    return screened(recording)
 
 
 def check(

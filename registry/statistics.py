@@ -52,7 +52,7 @@ def compare_groups(subjects: Subjects, settings: Statistics, seed: int) -> pd.Da
         warn(f"groups of a single subject are not tested: {', '.join(small)}")
     if len(order) < 2:
         warn("no statistics: they need two groups, each of two or more usable subjects")
-        return pd.DataFrame(columns=LEADING)
+        return pd.DataFrame(columns=[*LEADING, "test_statistic", "effect", "n"])
 
     @cache
     def described(groups: tuple[str, ...]) -> pd.DataFrame:

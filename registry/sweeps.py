@@ -17,7 +17,7 @@ MOST_VALUES = 1000
 
 
 class Range(Parameters):
-    """Evenly spaced values, both ends included."""
+    """Evenly spaced values, up to and including `stop`."""
 
     start: float
     stop: float

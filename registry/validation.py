@@ -54,6 +54,8 @@ def _cause(fault: Mapping[str, Any]) -> str:
     if fault["type"] == "literal_error" and isinstance(fault["input"], str):
         choices = fault["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return str(unknown("value", fault["input"], choices))
+    if fault["type"] == "tuple_type" and isinstance(fault["input"], Mapping):
+        return f"should be a list; in TOML, write [[{fault['loc'][-1]}]] with double brackets"
     wanted = "should be a table" if fault["type"] == "model_type" else fault["msg"]
     return f"{wanted.removeprefix('Input ')}, not {fault['input']!r:.80}"
 

@@ -1,5 +1,6 @@
 """Measuring one recording: what a worker process does."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -121,7 +122,9 @@ class _Job:
 
 def measure_signal(measure: Measure, signal: Signal) -> Measurement:
     result = Measurement()
-    with collected(result.notes), np.errstate(all="ignore"):
+    with collected(result.notes):
+        # Dividing by zero on a flat channel is expected, and the NaN gets its own note.
+        warnings.simplefilter("ignore", RuntimeWarning)
         blocks = [_checked(block, measure) for block in measure.measure(signal)]
     for block in blocks:
         if not block.sites:

@@ -18,6 +18,8 @@ def to_recording(
     """Convert a Raw or Epochs. `microvolts` has the factors of labels not in volts."""
     labels = instance.ch_names
     found = sort_labels(dict(zip(labels, instance.get_channel_types(), strict=True)), rename)
+    if unused := [label for label in rename if label not in labels]:
+        warn(f"`rename` names labels that the recording lacks: {', '.join(unused)}")
     if marked := [label for label in found.eeg if label in instance.info["bads"]]:
         warn(f"channels marked bad in the recording are left out: {', '.join(marked)}")
     wanted = [label for label in found.eeg if label not in marked]
@@ -63,6 +65,8 @@ def _one_label_each(
         first, *others = [label for label in labels if label in rename] or labels
         if all(np.array_equal(rows[first], rows[other]) for other in others):
             chosen[name] = first
+            if first in rename and name in labels and name != first:
+                warn(f"{first!r} is renamed {name}, so the recording's own {name!r} is left out")
         else:
             warn(
                 f"{' and '.join(map(repr, labels))} are both {name} but hold different signals, so "

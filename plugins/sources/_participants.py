@@ -49,7 +49,8 @@ def match(
     recordings: dict[str, Sequence[str]], path: Path, subject: str | None, group: str | None
 ) -> dict[str, Person]:
     """Each recording's row. A recording is given by name, with the parts of its path."""
-    people = _people(read_table(path), path, subject, group)
+    table = read_table(path)
+    people = _people(table, path, subject or _likely_ids(table, recordings), group)
     exact = {_exact(key): person for key, person in people.items()}
     by_number = defaultdict(list)
     for key, person in people.items():
@@ -86,13 +87,40 @@ def match(
     used = {person.subject for person in matched.values()}
     _name(f"recordings with no row in {path.name}", [n for n in recordings if n not in matched])
     _name(f"rows of {path.name} with no recording", [key for key in people if key not in used])
+    twins = Counter((recordings[name][-1], person.subject) for name, person in matched.items())
+    _name(
+        "files of one name in different folders, taken as one subject",
+        [
+            name
+            for name, person in matched.items()
+            if twins[recordings[name][-1], person.subject] > 1
+        ],
+    )
     if group:
         blank = [name for name, person in matched.items() if not person.group]
         _name(f"recordings whose {group} is missing in {path.name}", blank)
     return matched
 
 
-def _people(table: Table, path: Path, subject: str | None, group: str | None) -> dict[str, Person]:
+def _likely_ids(table: Table, recordings: dict[str, Sequence[str]]) -> str:
+    """The column that spells the most file names; of equals, the best called or the first."""
+    names = {_exact(each) for parts in recordings.values() for each in _candidates(parts)}
+
+    def likelihood(index: int) -> tuple[int, int]:
+        ids, header = set(map(_exact, table.column(index))), folded(table.columns[index])
+        # A column of groups can spell the folders' names, but it repeats itself.
+        spelt = (
+            len(ids & names)
+            if 2 * len(ids) > len(table.rows) and header not in _GROUP_COLUMNS
+            else 0
+        )
+        called = -_ID_COLUMNS.index(header) if header in _ID_COLUMNS else -len(_ID_COLUMNS)
+        return spelt, called
+
+    return table.columns[max(range(len(table.columns)), key=likelihood)]
+
+
+def _people(table: Table, path: Path, subject: str, group: str | None) -> dict[str, Person]:
     headers = [folded(name) for name in table.columns]
 
     def index(name: str) -> int:
@@ -102,8 +130,7 @@ def _people(table: Table, path: Path, subject: str | None, group: str | None) ->
             raise SpecError(f"{path}: {unknown('column', name, table.columns)}")
         return headers.index(folded(name))
 
-    likely = next((name for name in _ID_COLUMNS if name in headers), table.columns[0])
-    ids = index(subject or likely)
+    ids = index(subject)
     groups = _one_spelling(table.column(index(group))) if group else [""] * len(table.rows)
     people: dict[str, Person] = {}
     for key, label, row in zip(_one_spelling(table.column(ids)), groups, table.rows, strict=True):
@@ -152,4 +179,4 @@ def _numbered(text: str) -> tuple[str, int] | None:
 
 def _name(what: str, items: Sequence[str]) -> None:
     if items:
-        warn(f"{what} ({len(items)}): {', '.join(items)}")
+        warn(f"{what} ({len(items)}): {', '.join(items[:25])}{', …' * (len(items) > 25)}")

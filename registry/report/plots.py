@@ -90,17 +90,28 @@ def matrices(row: Row, sites: Sequence[str], unit: str) -> Figure:
     return figure
 
 
-def sweep(panels: Mapping[str, Mapping[str, Array]], parameter: str, alpha: float) -> Figure:
-    """For each comparison, lines of (value, p, whether it survives correction) rows."""
-    figure, axes = grid(1, len(panels), 3.5, 2.8)
+def sweep(
+    panels: Mapping[str, Mapping[tuple[str, bool], Array]], parameter: str, alpha: float
+) -> Figure:
+    """For each comparison, lines of (value, p, whether it survives correction) rows.
+
+    A line's key is its label, and whether it is the whole head's rather than the best site's.
+    """
+    figure, axes = grid(1, len(panels), 3.4 + 1.4 / len(panels), 2.9)
+    labels = list(dict.fromkeys(label for lines in panels.values() for label, _ in lines))
+    handles = {}
     for one, (title, lines) in zip(axes.flat, panels.items(), strict=True):
-        for index, (label, points) in enumerate(lines.items()):
+        for (label, overall), points in lines.items():
             x, p, survives = points[points[:, 0].argsort()].T
-            one.plot(x, p, "o-", color=colour(index), mfc="white", markersize=5, label=label)
-            one.plot(x[survives > 0], p[survives > 0], "o", color=colour(index), markersize=5)
+            style = {"color": colour(labels.index(label)), "markersize": 5}
+            (handles[label],) = one.plot(x, p, "o--" if overall else "o-", mfc="white", **style)
+            one.plot(x[survives > 0], p[survives > 0], "o", **style)
+            one.xaxis.get_major_locator().set_params(integer=bool((x == x.round()).all()))
         one.axhline(alpha, color="grey", linestyle=":")
         one.set(title=title, xlabel=parameter, ylabel="p", yscale="log")
+        one.set_ylim(min(one.get_ylim()[0], 0.009), 1.1)
         one.yaxis.set_major_formatter("{x:g}")
         one.yaxis.set_minor_formatter("")
-        one.legend(fontsize=7.5)
+    if len(labels) > 1:
+        figure.legend(handles.values(), handles, loc="outside right upper", fontsize=7.5)
     return figure

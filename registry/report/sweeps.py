@@ -3,43 +3,56 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from ..naming import Name
 from . import plots
-from .canvas import Drawing
-
-MOST_LINES = 7
+from .canvas import PALETTE, Drawing
 
 
 def sweep_drawings(
     tests: pd.DataFrame, names: Mapping[str, Name], alpha: float
 ) -> Iterator[Drawing]:
-    """`tests` are one family's, sorted by p. A plot for each number that it varies."""
-    settings = {measure: names[measure].differing for measure in tests["measure"].unique()}
-    overall = tests[tests["level"] == "global"].assign(where="whole head")
-    rows = pd.concat([tests.assign(where="best site"), overall])
+    """`tests` are one family's, sorted by p. The number that takes the most values is the axis."""
+    tested = set(tests["measure"])
+    settings = {measure: name.differing for measure, name in names.items() if measure in tested}
+    values = {
+        key: [own.get(key) for own in settings.values()] for one in settings.values() for key in one
+    }
+    numbers = {
+        key: set(own) for key, own in values.items() if all(type(v) in (int, float) for v in own)
+    }
+    if len(settings) < 2 or not numbers:
+        return
+    key = max(numbers, key=lambda key: len(numbers[key]))
+    labels = {
+        measure: str(Name("", {k: v for k, v in own.items() if k != key}))[1:-1]
+        for measure, own in settings.items()
+    }
+    shown = list(dict.fromkeys(labels.values()))[: len(PALETTE)]
+    rows = pd.concat(
+        [tests.assign(overall=False), tests[tests["level"] == "global"].assign(overall=True)]
+    )
     rows = rows[rows["test"].isin(tests["test"].head(1))]
-    rows = rows.drop_duplicates(["groups", "measure", "where"])
-    for key in dict.fromkeys(key for own in settings.values() for key in own):
-        if not all(type(own.get(key)) in (int, float) for own in settings.values()):
-            continue
-        panels = {}
-        for groups, own in list(rows.groupby("groups"))[:3]:
-            lines = defaultdict(list)
-            for row in own.to_dict("records"):
-                others = {k: v for k, v in settings[row["measure"]].items() if k != key}
-                label = f"{row['where']} {Name('', others)}".strip()
-                lines[label].append(
-                    (settings[row["measure"]][key], row["p"], row["p_fdr"] <= alpha)
-                )
-            panels[str(groups)] = {
-                label: np.array(lines[label]) for label in sorted(lines)[:MOST_LINES]
-            }
-        yield Drawing(
-            f"Uncorrected p against {key}. Filled points survive correction over the whole sweep. "
-            "A value that is picked from this plot needs new subjects to confirm it.",
-            partial(plots.sweep, panels, key, alpha),
-        )
+    panels = {}
+    for groups, own in list(
+        rows.drop_duplicates(["groups", "measure", "overall"]).groupby("groups")
+    )[:3]:
+        lines = defaultdict(list)
+        for row in own.to_dict("records"):
+            point = settings[row["measure"]][key], row["p"], row["p_fdr"] <= alpha
+            lines[labels[row["measure"]], row["overall"]].append(point)
+        keys = [line for line in product(shown, (True, False)) if line in lines]
+        panels[str(groups)] = {line: np.array(lines[line]) for line in keys}
+    cut = f" Only the first {len(shown)} settings are drawn." * (
+        len(set(labels.values())) > len(shown)
+    )
+    yield Drawing(
+        f"Uncorrected p against {key}: solid at the best site, dashed for the whole head. Filled "
+        "points survive correction over the whole sweep. A value that is picked from this plot "
+        f"needs new subjects to confirm it.{cut}",
+        partial(plots.sweep, panels, key, alpha),
+    )

@@ -89,6 +89,18 @@ def test_a_missing_sample_costs_only_its_epoch(spoiler):
     assert results.quality["seconds_used"][0] == 15
 
 
+@pytest.mark.parametrize("filler", [0, np.nan])
+def test_padding_and_a_channel_that_dies_are_not_measured_once_filtered(filler):
+    data = noise(4, 3000)
+    data[:, 2000:], data[0, 300:] = filler, filler
+    steps = ["average_reference", {"plugin": "bandpass", "low": 1, "high": 30}]
+    results = run({"source": raw_of(data), "preprocess": steps, **ENTROPY})
+    clean = run({"source": raw_of(data[1:, :2000], CHANNELS[1:4]), "preprocess": steps, **ENTROPY})
+    assert_allclose(results.measures["value"], [np.nan, *clean.measures["value"]])
+    assert results.quality["seconds_used"][0] == 20
+    assert "10 s are flat, NaN or infinite in Fp2, F7, F3" in results.quality["notes"][0]
+
+
 def test_an_undefined_value_is_empty_with_the_reason():
     results = run(study({"plugin": "sample_entropy", "m": 4, "r": 1e-6}, subjects=1))
     assert results.measures["value"].isna().all()

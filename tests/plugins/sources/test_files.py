@@ -69,6 +69,13 @@ def test_units(tmp_path, unit, factor, stated):
     assert_allclose(load(path, unit=stated).data, DATA, atol=0.01)
 
 
+def test_a_rename_that_displaces_a_channel_or_does_nothing_is_warned_of(tmp_path):
+    with pytest.warns(EegplugWarning) as caught:
+        load(write_edf(tmp_path / "a.edf", DATA), rename={"O1": "O2", "Foo": "Oz"})
+    assert "lacks: Foo" in str(caught[0].message)
+    assert "own 'O2' is left out" in str(caught[1].message)
+
+
 def test_a_blank_unit_is_never_guessed_in_silence(tmp_path):
     with pytest.warns(EegplugWarning, match="unit is blank"):
         assert_allclose(load(write_edf(tmp_path / "a.edf", DATA, unit="")).data, DATA, atol=0.01)

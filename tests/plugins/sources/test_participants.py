@@ -35,6 +35,7 @@ def groups(*arguments, **options):
         TABLE.replace("sub-", "00"),
         TABLE.replace("sub-", ""),
         TABLE.replace("70", "n/a"),
+        "No,Code,Group\n10,sub-1,AD\n1,sub-10,Sané\n",
     ],
 )
 def test_tables_as_people_save_them(tmp_path, content):
@@ -57,6 +58,11 @@ def test_a_workbook(tmp_path):
 def test_recordings_find_their_subject_by_name_or_folder(tmp_path):
     found = entries(tmp_path, TABLE, ["sub-1_ses-1_eeg", "sub-1_ses-2_eeg", "sub-10/eeg/rest"])
     assert sorted(entry.subject for entry in found) == ["sub-1", "sub-1", "sub-10"]
+
+
+def test_one_name_in_two_folders_is_warned_of(tmp_path):
+    with pytest.warns(EegplugWarning, match="taken as one subject .2.: AD/1, HC/1"):
+        entries(tmp_path, "id,Group\n1,AD\n", ["AD/1", "HC/1"])
 
 
 def test_what_does_not_match_is_named(tmp_path):

@@ -1,5 +1,6 @@
 """The interfaces that methods implement, and the data that they pass."""
 
+from .cohort import Arrays, Clustering, CohortAnalysis, Exhibit
 from .errors import DataError, EegplugError, EegplugWarning, SpecError, unknown, warn
 from .hooks import hookimpl
 from .measures import (
@@ -28,15 +29,19 @@ __all__ = [
     "REGIONS",
     "Analysis",
     "Array",
+    "Arrays",
     "Band",
     "Chronnectomic",
     "Classifier",
+    "Clustering",
+    "CohortAnalysis",
     "Connectivity",
     "DataError",
     "Distance",
     "EegplugError",
     "EegplugWarning",
     "Entry",
+    "Exhibit",
     "Feature",
     "Layout",
     "Measure",

@@ -7,7 +7,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -35,6 +35,10 @@ class Measure(Method):
 
     def check(self, layout: Layout) -> None:
         """Raise SpecError, or warn, if the parameters do not suit such a recording."""
+
+    def cost(self, layout: Layout) -> float:
+        """Roughly how many seconds such a recording takes on one core, if that is long."""
+        return 0
 
     @abstractmethod
     def measure(self, signal: Signal) -> Iterable[Values]:
@@ -201,7 +205,7 @@ class StateDynamics:
             if self.step_cost.shape != (self.ict.shape[1] - 1,):
                 raise SpecError("step_cost must have one element fewer than ict has samples")
 
-    @property
+    @cached_property
     def tas(self) -> np.typing.NDArray[np.intp]:
         """The temporal activation sequence: the closest state at each sample."""
         return np.asarray(self.ict.argmax(axis=0))
@@ -217,3 +221,7 @@ class Chronnectomic(Method):
     @abstractmethod
     def __call__(self, dynamics: StateDynamics) -> float:
         """The metric, or NaN where it is undefined."""
+
+    def per_state(self, dynamics: StateDynamics) -> Array | None:
+        """A value for each state, if the metric has one."""
+        return None

@@ -115,6 +115,13 @@ def any_set(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def root(_: Any, vector: Any) -> Any:
+    return vector(vector), lambda _, builder, __, args: _call(
+        builder, "sqrt", args[0].type, args[0]
+    )
+
+
+@intrinsic
 def bit(_: Any, places: Any) -> Any:
     """In each lane, the word with only that bit set; 0 where the place is not 0 to 63."""
 

@@ -46,7 +46,7 @@ def _parse(sequences: Any, all_masks: Any, counts: Any) -> None:
             counts[row] += 1
 
 
-def complexity(sequences: NDArray[np.uint8], symbols: int) -> Array:
+def complexity(sequences: NDArray[Any], symbols: int) -> Array:
     """c·log_symbols(N)/N for each row of symbols 0, 1, …, with c the number of its phrases."""
     rows, n = sequences.shape
     masks = np.zeros((rows, symbols, n // 64 + WORDS + 2), "<u8")  # Room to read past the end.

@@ -1,8 +1,5 @@
-"""One measure's values for one recording, stored under the hash of what they depend on."""
+"""Partial results, each stored under the hash of what it depends on."""
 
-import io
-import json
-import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core import Values
+from .archive import pack, unpack
 from .storage import write_atomically
 
 
@@ -42,17 +40,12 @@ class Cache:
     folder: Path | None
 
     def read(self, key: str) -> tuple[Any, dict[str, Any]] | None:
-        if self.folder is None:
-            return None
         try:
-            with np.load(io.BytesIO((self.folder / f"{key}.npz").read_bytes())) as stored:
-                arrays = dict(stored)
-            return json.loads(arrays.pop("about").tobytes()), arrays
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return unpack(self.folder / f"{key}.npz") if self.folder else None
+        except ValueError:
             return None  # Missing or damaged: it is computed again.
 
     def write(self, key: str, about: Any, arrays: Mapping[str, Any]) -> None:
-        if self.folder is not None:
-            buffer = io.BytesIO()
-            np.savez(buffer, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
-            write_atomically(self.folder / f"{key}.npz", lambda p: p.write_bytes(buffer.getvalue()))
+        if self.folder:
+            content = pack(about, arrays)
+            write_atomically(self.folder / f"{key}.npz", lambda path: path.write_bytes(content))

@@ -29,6 +29,7 @@ class Reading:
     layout: Layout | None = None
     notes: list[str] = field(default_factory=list)
     quality: dict[str, Any] = field(default_factory=dict)
+    hashes: dict[str, str] = field(default_factory=dict)
     error: EegplugError | None = None
     """Why it is excluded."""
 

@@ -6,22 +6,34 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core import REGIONS, Values, channel_name, electrode, mean_defined, warn
+from ..core import REGIONS, Place, Preprocessor, Values, channel_name, electrode, mean_defined, warn
 from .spec import Regions
 
 Division = Mapping[str, Sequence[int]]
 
 
-def divisions(regions: Regions, channels: Sequence[str]) -> list[Division]:
+def atlas_of(steps: Sequence[Preprocessor]) -> dict[str, Place]:
+    return {name: place for step in steps for name, place in step.atlas().items()}
+
+
+def atlas_regions(atlas: Mapping[str, Place]) -> dict[str, list[str]]:
+    names = dict.fromkeys(place.region for place in atlas.values())
+    return {name: [c for c, place in atlas.items() if place.region == name] for name in names}
+
+
+def divisions(
+    regions: Regions, channels: Sequence[str], atlas: Mapping[str, Place]
+) -> list[Division]:
     """Each way of dividing these channels. Pairs of regions are taken within one division."""
     rows = {name.casefold(): row for row, name in enumerate(channels)}
     named: list[Mapping[str, Sequence[str]]] = []
     if regions.standard:
-        named.append({name: own for name, own in REGIONS.items() if name not in regions.custom})
+        standard = {**REGIONS, **atlas_regions(atlas)}
+        named.append({name: own for name, own in standard.items() if name not in regions.custom})
     if regions.hemispheres:
         sides = {"left_hemisphere": 1, "right_hemisphere": 0}
         named.append(
-            {name: [c for c in channels if _side(c) == odd] for name, odd in sides.items()}
+            {name: [c for c in channels if _side(c, atlas) == odd] for name, odd in sides.items()}
         )
     named.append(regions.custom)
     for name, own in regions.custom.items():
@@ -35,8 +47,10 @@ def divisions(regions: Regions, channels: Sequence[str]) -> list[Division]:
     return [division for division in filled if division]
 
 
-def _side(channel: str) -> int | None:
+def _side(channel: str, atlas: Mapping[str, Place]) -> int | None:
     """1 on the left, 0 on the right, None on the midline or where the name does not say."""
+    if channel in atlas:
+        return int(atlas[channel].right < 0)
     numbers = [re.search(r"\d+", electrode(end) or "") for end in channel.split("-")]
     sides = {int(number[0]) % 2 if number else None for number in numbers}
     return sides.pop() if len(sides) == 1 else None

@@ -11,12 +11,18 @@ from typing import Any
 import pandas as pd
 
 from ..core import EegplugError
+from .fitted import FILE as FITTED
 from .storage import RECORD, Writer
 
 FORMAT_VERSION = 1
 TABLES = ("measures", "statistics", "quality")
 REPORT = "report.html"
-FILES = (*(f"{t}.{ending}" for t in TABLES for ending in ("csv", "parquet")), REPORT, RECORD)
+FILES = (
+    *(f"{t}.{ending}" for t in TABLES for ending in ("csv", "parquet")),
+    REPORT,
+    RECORD,
+    FITTED,
+)
 # Spreadsheets run a cell that starts like this as a formula. A plain signed number is harmless.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?$)[=+\-@\t\r]")
 

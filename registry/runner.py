@@ -5,6 +5,7 @@ import platform
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from importlib.metadata import version
@@ -12,7 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from ..core import Entry, SpecError, warn
+from . import fitted
 from .cache import Cache
+from .cohort import cohort_analyses, exhibits, fit_cohort
 from .describe import describe, methods_in
 from .discovery import catalogue
 from .fingerprints import LIBRARIES
@@ -60,16 +63,30 @@ def list_entries(spec: RunSpec) -> Sequence[Entry]:
     return entries
 
 
+def warn_if_circular(spec: RunSpec) -> None:
+    if spec.statistics and spec.told_groups:
+        warn(
+            f"{spec.told_groups} is fitted to each group, so its values depend on the labels that "
+            "are tested: its p-values and AUCs describe, and are no evidence"
+        )
+
+
 def _run(
     spec: RunSpec, folder: Folder | None, jobs: int | None, progress: bool, notes: list[str]
 ) -> Results:
     entries = list_entries(spec)
     order = compared_groups(spec.statistics, entries)
+    warn_if_circular(spec)
     workers, threads = share_cores(jobs, len(entries))
     with folder.claimed(FILES) if folder else nullcontext():
         plan = Plan.of(spec, Cache(folder.cache.absolute() if folder else None), threads)
-        job = partial(measure_recording, plan=plan)
-        measured = each(job, entries, workers, "Measuring", progress)
+        fits = fit_cohort(
+            plan, entries, lambda job: each(job, entries, workers, "Fitting", progress)
+        )
+        plan = replace(plan, fits=fits)
+        measured = each(
+            partial(measure_recording, plan=plan), entries, workers, "Measuring", progress
+        )
         refuse_if_none_left(measured)
         warn_of(measured)
 
@@ -78,6 +95,7 @@ def _run(
         statistics = None
         if spec.statistics:
             statistics = compare_groups(subjects, spec.statistics, spec.seed)
+        shown = exhibits(plan, entries, measured) if folder else {}
         results = Results(
             table.tidy(),
             statistics,
@@ -88,7 +106,13 @@ def _run(
         if folder:
             from .report import render
 
-            folder.publish(writers(results, render(spec, results, subjects, workers, progress)))
+            files = writers(results, render(spec, results, subjects, shown, workers, progress))
+            if learnt := [
+                (one, fits[at]) for at, one in cohort_analyses(plan).items() if at in fits
+            ]:
+                content = fitted.packed(learnt, spec.preprocess, spec.source.simulated)
+                files[fitted.FILE] = lambda path: path.write_bytes(content)
+            folder.publish(files)
     return results
 
 

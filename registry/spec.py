@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import (
     BeforeValidator,
@@ -19,6 +19,7 @@ from ..core import (
     BANDS,
     Band,
     Classifier,
+    CohortAnalysis,
     Measure,
     Parameters,
     Preprocessor,
@@ -87,6 +88,22 @@ class RunSpec(Parameters):
             own = {}  # A wrong table is reported with its field.
         with in_scope(bands={**BANDS, **own}):
             return handler(given)
+
+    @property
+    def told_groups(self) -> str:
+        """The first measure whose values depend on the subjects' groups, if there is one."""
+        told = (m for m in self.measures if isinstance(m, CohortAnalysis) and m.uses_groups)
+        return next((measure.label or measure.name for measure in told), "")
+
+    @model_validator(mode="after")
+    def _classifies_honestly(self) -> Self:
+        if self.told_groups and self.statistics and self.statistics.classifiers:
+            raise SpecError(
+                f"{self.told_groups} is fitted to each group, so a subject's values depend on "
+                "their label and any accuracy would be inflated. Fit it to all recordings "
+                "together, or put classifiers = [] under [statistics]"
+            )
+        return self
 
     @field_validator("bands")
     @classmethod

@@ -2,6 +2,7 @@
 
 import json
 import os
+import tomllib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,12 +10,13 @@ from typing import Any
 
 import tomli_w
 
-from ..core import EegplugError, Entry, Layout, Preset, Source, SpecError
+from ..core import EegplugError, Entry, Layout, Preset, Source, SpecError, warn
 from .discovery import derived_from, find, methods
 from .quality import warn_of
-from .spec import suggest_source
+from .reading import check
+from .spec import RunSpec, load_spec, suggest_source
 from .subjects import group_order
-from .survey import read_all
+from .survey import read_all, warn_if_slow
 from .validation import get
 
 
@@ -45,7 +47,19 @@ def starter_spec(
         chosen.study(layouts),
         _statistics(chosen, entries),
     ]
-    return "\n\n".join(section.strip() for section in sections) + "\n"
+    text = "\n\n".join(section.strip() for section in sections) + "\n"
+    _warn_as_validate_would(load_spec(tomllib.loads(text) | {"source": source}), layouts)
+    return text
+
+
+def _warn_as_validate_would(spec: RunSpec, layouts: Sequence[Layout]) -> None:
+    after = []
+    for layout in layouts:
+        try:
+            after.append(check(layout, spec.preprocess, spec.epochs.seconds, spec.measures))
+        except EegplugError as error:
+            warn(f"the spec does not suit some recordings: {error}")
+    warn_if_slow(spec, after)
 
 
 def _built_in(kind: str) -> list[Any]:

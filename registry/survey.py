@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..core import Entry
-from .pool import tracked
+from ..core import CohortAnalysis, Entry, Layout, warn
+from .fitted import load_fit
+from .pool import share_cores, tracked
 from .quality import warn_of
 from .reading import Reading, check, read, refuse_if_none_left
-from .runner import list_entries
+from .runner import list_entries, warn_if_circular
 from .spec import RunSpec, SpecLike, load_spec
 from .subjects import compared_groups
 
@@ -28,9 +29,28 @@ def validate(spec: SpecLike, *, progress: bool = False) -> Survey:
     spec = load_spec(spec)
     entries = list_entries(spec)
     groups = compared_groups(spec.statistics, entries)
+    for measure in spec.measures:
+        if isinstance(measure, CohortAnalysis) and measure.fitted:
+            load_fit(measure.fitted, measure, spec.preprocess)
     readings = read_all(entries, spec, progress)
     warn_of(readings)
+    warn_if_circular(spec)
+    warn_if_slow(
+        spec, [reading.layout for reading in readings if reading.layout and not reading.error]
+    )
     return Survey(spec, entries, groups, {r.name: str(r.error) for r in readings if r.error})
+
+
+def warn_if_slow(spec: RunSpec, layouts: Sequence[Layout]) -> None:
+    """`layouts` are as the measures will see them."""
+    costs = [sum(map(measure.cost, layouts)) for measure in spec.measures]
+    cores = share_cores(None, 1)[1]
+    if (hours := sum(costs) / cores / 3600) >= 1:
+        dearest = spec.measures[costs.index(max(costs))]
+        warn(
+            f"this study will take about {hours:.1f} hours on {cores} cores, mostly in "
+            f"{dearest.label or dearest.name}. For a first look, use fewer surrogates or bands"
+        )
 
 
 def read_all(entries: Sequence[Entry], spec: RunSpec | None, progress: bool) -> list[Reading]:

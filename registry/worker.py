@@ -1,20 +1,32 @@
 """Measuring one recording: what a worker process does."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import get_args
 
 import numpy as np
 
-from ..core import DataError, EegplugError, Entry, Measure, Preprocessor, Recording, Signal, Values
+from ..core import (
+    Arrays,
+    CohortAnalysis,
+    DataError,
+    EegplugError,
+    Entry,
+    Measure,
+    Preprocessor,
+    Recording,
+    Signal,
+    SpecError,
+    Values,
+)
 from ..core.results import Level
 from . import fingerprints
 from .cache import Cache, Measurement
 from .notes import collected, some_of
-from .reading import PluginError, Reading, blamed_on, check, read
-from .regions import divisions, means
+from .reading import Reading, blamed_on, check, read
+from .regions import atlas_of, divisions, means
 from .spec import Regions, RunSpec
 
 
@@ -31,6 +43,8 @@ class Plan:
     measure_hashes: Sequence[str]
     cache: Cache
     threads: int
+    fits: Mapping[int, Arrays] = field(default_factory=dict)
+    """What each cohort analysis has learnt, by its position in the spec."""
 
     @classmethod
     def of(cls, spec: RunSpec, cache: Cache, threads: int) -> "Plan":
@@ -44,50 +58,78 @@ class Plan:
 class Measured(Reading):
     measurements: dict[int, list[Values]] = field(default_factory=dict)
     """By the measure's position in the spec."""
-    hashes: dict[str, str] = field(default_factory=dict)
     computed: int = 0
     """How many measures were not found in the cache."""
     failures: list[str] = field(default_factory=list)
-    """The notes that are about a plugin's fault rather than the recording."""
+    """The notes that are about a fault of a plugin or the spec, rather than the recording."""
+
+
+class Job:
+    """One recording, read and hashed. It is preprocessed only if something is not in the cache."""
+
+    def __init__(self, entry: Entry, plan: Plan, reading: Reading) -> None:
+        self.plan, self.reading = plan, reading
+        self._unprocessed = [read(entry, reading)]
+        recording = self._unprocessed[0]
+        reading.layout = check(recording.layout, plan.preprocess, plan.epoch_seconds, plan.measures)
+        reading.hashes["samples"] = fingerprints.of_samples(recording.data)
+        content = fingerprints.of_recording(recording, reading.hashes["samples"])
+        self.key = fingerprints.digest(content, plan.shared_hash)
+
+    def account(self) -> None:
+        """Note what preprocessing makes of the recording, from the cache if it is there."""
+        if stored := self.plan.cache.read(self.key):
+            self._note(**stored[0])
+        else:
+            _ = self.signal
+
+    def _note(self, quality: dict[str, float], notes: list[str]) -> None:
+        self.reading.quality |= quality
+        self.reading.notes += [note for note in notes if note not in self.reading.notes]
+
+    @cached_property
+    def signal(self) -> Signal:
+        plan = self.plan
+        notes: list[str] = []
+        recording: Recording = self._unprocessed.pop()  # Each step's input is freed after it.
+        with collected(notes):
+            for step in plan.preprocess:
+                with blamed_on(step.name):
+                    recording = step(recording)
+            regions = divisions(plan.regions, recording.channels, atlas_of(plan.preprocess))
+        signal = Signal(recording, plan.epoch_seconds, regions, plan.seed, plan.threads)
+        epochs = len(signal.epoch_starts)
+        quality = {"seconds_used": epochs * signal.epoch_length / signal.sfreq, "epochs": epochs}
+        plan.cache.write(self.key, {"quality": quality, "notes": notes}, {})
+        self._note(quality, notes)
+        return signal
+
+
+def group_for(measure: Measure, entry: Entry) -> str:
+    """No measure learns a recording's group unless it declares that it uses them."""
+    return entry.group if isinstance(measure, CohortAnalysis) and measure.uses_groups else ""
 
 
 def measure_recording(entry: Entry, plan: Plan) -> Measured:
     result = Measured(entry.recording)
     with result.guarded():
-        _Job(entry, plan, result).run()
-    return result
-
-
-class _Job:
-    def __init__(self, entry: Entry, plan: Plan, result: Measured) -> None:
-        self.plan, self.result = plan, result
-        self._unprocessed = [read(entry, result)]
-        recording = self._unprocessed[0]
-        result.layout = check(recording.layout, plan.preprocess, plan.epoch_seconds, plan.measures)
-        result.hashes["samples"] = fingerprints.of_samples(recording.data)
+        job = Job(entry, plan, result)
         if entry.path:
             result.hashes["sha256"] = fingerprints.of_file(entry.path)
-        content = fingerprints.of_recording(recording, result.hashes["samples"])
-        self.key = fingerprints.digest(content, plan.shared_hash)
-
-    def run(self) -> None:
-        plan, result = self.plan, self.result
-        if stored := plan.cache.read(self.key):
-            result.quality |= stored[0]["quality"]
-            result.notes += stored[0]["notes"]
-        else:
-            _ = self.signal
+        job.account()
         errors = []
         for position, measure in enumerate(plan.measures):
-            key = fingerprints.digest(self.key, plan.measure_hashes[position])
-            name = measure.label or measure.name
+            name, group = measure.label or measure.name, group_for(measure, entry)
+            fitted = plan.fits.get(position)
+            learnt = {key: fingerprints.of_samples(x) for key, x in (fitted or {}).items()}
+            key = fingerprints.digest(job.key, plan.measure_hashes[position], learnt, group)
             if stored := plan.cache.read(key):
                 measurement = Measurement.unpack(*stored)
             else:
-                signal = self.signal
+                signal = job.signal
                 try:
                     with blamed_on(name):
-                        measurement = measure_signal(measure, signal)
+                        measurement = measure_signal(measure, signal, fitted, group)
                 except EegplugError as error:
                     errors.append(error)
                     continue
@@ -96,36 +138,25 @@ class _Job:
             result.measurements[position] = measurement.values
             result.notes += [f"{name}: {note}" for note in measurement.notes]
         if not result.measurements:
-            raise DataError("; ".join(dict.fromkeys(map(str, errors))))
+            kind = SpecError if isinstance(errors[0], SpecError) else DataError
+            raise kind("; ".join(dict.fromkeys(map(str, errors))))
         result.notes += [f"left out of {error}" for error in errors]
-        result.failures = [str(error) for error in errors if isinstance(error, PluginError)]
-
-    @cached_property
-    def signal(self) -> Signal:
-        """The preprocessed recording. A repeated run that finds every measure never needs it."""
-        plan = self.plan
-        notes: list[str] = []
-        recording: Recording = self._unprocessed.pop()  # Each step's input is freed after it.
-        with collected(notes):
-            for step in plan.preprocess:
-                with blamed_on(step.name):
-                    recording = step(recording)
-            regions = divisions(plan.regions, recording.channels)
-        signal = Signal(recording, plan.epoch_seconds, regions, plan.seed, plan.threads)
-        epochs = len(signal.epoch_starts)
-        quality = {"seconds_used": epochs * signal.epoch_length / signal.sfreq, "epochs": epochs}
-        plan.cache.write(self.key, {"quality": quality, "notes": notes}, {})
-        self.result.quality |= quality
-        self.result.notes += [note for note in notes if note not in self.result.notes]
-        return signal
+        result.failures = [str(error) for error in errors if not isinstance(error, DataError)]
+    return result
 
 
-def measure_signal(measure: Measure, signal: Signal) -> Measurement:
+def measure_signal(
+    measure: Measure, signal: Signal, fitted: Arrays | None = None, group: str = ""
+) -> Measurement:
     result = Measurement()
     with collected(result.notes):
         # Dividing by zero on a flat channel is expected, and the NaN gets its own note.
         warnings.simplefilter("ignore", RuntimeWarning)
-        blocks = [_checked(block, measure) for block in measure.measure(signal)]
+        if isinstance(measure, CohortAnalysis) and fitted is not None:
+            made = measure.score(signal, fitted, group)
+        else:
+            made = measure.measure(signal)
+        blocks = [_checked(block, measure) for block in made]
     for block in blocks:
         if not block.sites:
             continue

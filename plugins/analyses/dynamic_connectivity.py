@@ -89,6 +89,10 @@ class DynamicConnectivity(Analysis):
                 f"For p_fdr, use {math.ceil(pairs / ALPHA / tolerable)} or more"
             )
 
+    def cost(self, layout: Layout) -> float:
+        values = len(layout.channels) ** 2 * self.seconds * layout.sfreq / (1 - self.overlap)
+        return 6e-10 * values * len(self.bands) * len(self.connectivity) * (1 + self.surrogates)
+
     def measure(self, signal: Signal) -> Iterable[Values]:
         x = signal.first(self.seconds)
         length = round(self.window * signal.sfreq)

@@ -1,6 +1,7 @@
 """Rules for the kinds that turn signals into numbers."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -10,6 +11,7 @@ from ...core import (
     Array,
     Chronnectomic,
     Connectivity,
+    DataError,
     Distance,
     Feature,
     Measure,
@@ -52,15 +54,17 @@ def _takes_any_array(call: Callable[[Array], Array], x: Array) -> None:
 
 @tried(2)
 def measures_a_recording_the_same_way_twice(method: Measure, recording: Recordings) -> None:
-    recording.data[3] = 0
     before = recording.data.copy()
     method.check(recording.layout)
-    signal = Signal(recording, 5, divisions(Regions(), recording.channels))
+    signal = Signal(recording, 5, divisions(Regions(), recording.channels, {}))
     first, second = (measure_signal(method, replace(signal, threads=n)).values for n in (1, 2))
     same(recording.data, before, "the recording was changed", 0)
     require(any(np.isfinite(block.values).any() for block in first), "it gave no value")
     for a, b in zip(first, second, strict=True):
         same(a.values, b.values, "a second run, with two threads, differs", 0)
+    recording.data[3] = 0
+    with suppress(DataError):  # It may refuse a flat channel, but not crash on it.
+        measure_signal(method, replace(signal, recording=replace(recording)))
 
 
 def gives_one_value_per_signal(method: Feature, x: Batches) -> None:
@@ -209,5 +213,7 @@ def describes_any_dynamics(method: Chronnectomic, dynamics: Dynamics) -> None:
     within(value, method.bounds)
     require(np.isfinite(value) or method.undefined, "it gives NaN, so `undefined` must say why")
     renumbered = StateDynamics(dynamics.ict[::-1], dynamics.sfreq, dynamics.step_cost)
+    if (own := method.per_state(dynamics)) is not None:
+        require(np.shape(own) == (len(before),), "per_state must give a value for each state")
     if (renumbered.tas == len(before) - 1 - dynamics.tas).all():  # No two states tie.
         same(method(renumbered), value, "it depends on how the states are numbered")

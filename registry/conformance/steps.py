@@ -5,7 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import CHANNELS, Classifier, Layout, Preprocessor, Preset, Source, StatisticalTest
+from ...core import (
+    CHANNELS,
+    Classifier,
+    Clustering,
+    Layout,
+    Preprocessor,
+    Preset,
+    Source,
+    StatisticalTest,
+)
 from ..discovery import derived_from
 from ..reading import check
 from ..spec import load_spec
@@ -83,6 +92,20 @@ def scores_variables_as_its_estimator_does(method: Classifier, samples: Samples)
         positive = np.arange(len(x)) < len(samples[0])
         fast, plain = method.per_variable(x, positive), Classifier.per_variable(method, x, positive)
         same(fast[:2], plain[:2], "per_variable differs from fitting the estimator", 0)
+
+
+@tried(10)
+def finds_plain_groups(method: Clustering, seed: Seed) -> None:
+    rng = np.random.default_rng(seed)
+    truth = rng.permutation(np.arange(30) % 3)
+    similarity = np.corrcoef(np.eye(3).repeat(20, axis=1)[truth] + rng.normal(0, 0.2, (30, 60)))
+    before, labels = similarity.copy(), method(similarity, seed)
+    same(similarity, before, "the input was changed", 0)
+    same(method(similarity, seed), labels, "the same seed gives other labels", 0)
+    same(np.unique(labels), np.arange(labels.max() + 1), "the labels are not 0, 1, …", 0)
+    require(
+        (labels == labels[:, None]) == (truth == truth[:, None]), "it misses three clear groups"
+    )
 
 
 def writes_a_spec_that_fits(method: Preset) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core import BROADBAND, Array, mean_defined
+from ...core import BROADBAND, Array, Place, mean_defined
 from ..statistics import VERSUS
 from ..subjects import Subjects
 from . import head, plots
@@ -31,6 +31,7 @@ class Figures:
     """Sorted by p."""
     alpha: float
     regions: Mapping[str, Sequence[str]]
+    atlas: Mapping[str, Place]
 
     def __iter__(self) -> Iterator[Drawing]:
         yield from self._scalp_maps()
@@ -87,7 +88,7 @@ class Figures:
 
     def _scalp_maps(self) -> Iterator[Drawing]:
         sites = list(self._at("channel", self.bands[0])["site"])
-        places = head.positions(sites, {})
+        places = head.positions(sites, {}, self.atlas)
         if len(places) >= 4:
             rows = [
                 self._row(own.sort_index(), band)
@@ -154,7 +155,7 @@ class Figures:
             marks = " Dots mark differences that survive correction." * (len(self.tests) > 0)
             draw = partial(plots.matrices, rows[best], sites, self.unit)
             yield Drawing(f"Group means for each two {what}.{marks}", draw)
-        places = head.positions(sites, self.regions)
+        places = head.positions(sites, self.regions, self.atlas)
         shown = np.ix_(*[np.isin(sites, list(places))] * 2)
         panels = [
             Panel(panel.title + row.label, panel.values[shown], panel.marked[shown])

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from ...core import Array, channel_name, electrode
+from ...core import Array, Place, channel_name
 from .canvas import HIGHER, LOWER, grid
 
 _PIXELS = 48
@@ -29,13 +29,15 @@ def _electrodes() -> dict[str, Array]:
     return flat
 
 
-def positions(sites: Sequence[str], regions: Mapping[str, Sequence[str]]) -> dict[str, Array]:
+def positions(
+    sites: Sequence[str], regions: Mapping[str, Sequence[str]], atlas: Mapping[str, Place]
+) -> dict[str, Array]:
     """Where each site lies, if that is known. A region or a bipolar channel is at its middle."""
-    known = _electrodes()
+    known = _electrodes() | {name: np.array(place[:2]) for name, place in atlas.items()}
     found = {}
     for site in sites:
-        members = regions.get(site) or site.split("-")
-        if all(electrode(member) in known for member in members):
+        members = regions.get(site) or ([site] if site in atlas else site.split("-"))
+        if all(channel_name(member) in known for member in members):
             found[site] = np.mean([known[channel_name(member)] for member in members], axis=0)
     return found
 

@@ -1,7 +1,7 @@
 """Putting the page together."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
@@ -10,10 +10,11 @@ import jinja2
 import pandas as pd
 import tomli_w
 
-from ...core import REGIONS
+from ...core import REGIONS, Exhibit
 from ..describe import methods_in
 from ..naming import measure_names
 from ..pool import each
+from ..regions import atlas_of, atlas_regions
 from ..results import Results
 from ..spec import RunSpec
 from ..statistics import LEADING, named_tests
@@ -21,6 +22,7 @@ from ..subjects import Subjects
 from ..table import KEYS
 from . import findings, tables
 from .canvas import Drawing, embedded
+from .exhibits import exhibit_drawings
 from .figures import Figures
 from .sweeps import sweep_drawings
 
@@ -41,12 +43,19 @@ class Section:
 
 
 def render(
-    spec: RunSpec, results: Results, subjects: Subjects, workers: int, progress: bool
+    spec: RunSpec,
+    results: Results,
+    subjects: Subjects,
+    exhibits: Mapping[str, Sequence[Exhibit]],
+    workers: int,
+    progress: bool,
 ) -> str:
     alpha = spec.statistics.alpha if spec.statistics else 0
     tests, checks = _tests_and_checks(spec, results, subjects)
     sections = _sections(spec, subjects, tests, alpha)
-    drawings = _choose_drawings(sections)
+    atlas = atlas_of(spec.preprocess)
+    fits = {title: list(exhibit_drawings(own, atlas)) for title, own in exhibits.items()}
+    drawings = [*chain(*fits.values()), *_choose_drawings(sections)]
     images = each(embedded, drawings, workers, "Drawing", progress)
 
     environment = jinja2.Environment(
@@ -67,6 +76,7 @@ def render(
         excluded=len(results.quality) - len(used),
         cohort=tables.cohort(subjects),
         recordings=tables.recordings(results.quality),
+        fits=fits,
         sections=sections,
         anchors={section.title: f"m{index}" for index, section in enumerate(sections)},
         images=dict(zip(drawings, images, strict=True)),
@@ -94,7 +104,8 @@ def _sections(
 ) -> list[Section]:
     sections = []
     names = {str(name): name for name in measure_names(spec.measures).values()}
-    regions = {**REGIONS, **spec.regions.custom}
+    atlas = atlas_of(spec.preprocess)
+    regions = {**REGIONS, **atlas_regions(atlas), **spec.regions.custom}
     for (family, statistic), variables in subjects.variables.groupby(
         ["family", "statistic"], sort=False
     ):
@@ -109,7 +120,9 @@ def _sections(
                 own["p"].iloc[0] if len(own) else 1,
                 chain(
                     sweep_drawings(own, names, alpha),
-                    Figures(subjects, variables, own[own["measure"] == shown], alpha, regions),
+                    Figures(
+                        subjects, variables, own[own["measure"] == shown], alpha, regions, atlas
+                    ),
                 ),
             )
         )

@@ -139,3 +139,13 @@ def test_the_dynamic_connectivity_preset_on_real_eeg(shared, tmp_path):
     assert results.measures["value"].notna().all()
     assert set(results.statistics["statistic"]) == {"value", "mean", "sd", "sd_normalised"}
     assert "by band; a dot is a subject. The dashed line at 1 is no effect" in report
+
+
+def test_the_chronnectome_preset_on_real_eeg(shared, tmp_path):
+    fewer = ("surrogates = 100", "surrogates = 1"), ("seconds = 60", "seconds = 15")
+    results, report = shortened(shared, tmp_path, "chronnectome", *fewer)
+    values = results.measures.query("statistic == 'value' and level == 'global'")["value"]
+    assert values.notna().sum() == 9 * 5 * 12
+    assert (tmp_path / "results/fitted.npz").exists()
+    for caption in ("The states in delta", "The ICT in alpha", "recurrence plot", "line at 1"):
+        assert caption in report

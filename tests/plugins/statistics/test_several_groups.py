@@ -41,3 +41,11 @@ def test_a_permutation_p_is_calibrated_and_never_zero():
     test = registry.get("permutation", permutations=999)
     assert 0.035 < (test([noise(20, 2000), noise(15, 2000, seed=1)]).p <= 0.05).mean() < 0.065
     assert test([noise(20, 1) + 999, noise(15, 1)]).p == 1 / 1000
+
+
+def test_lilliefors_agrees_with_scipy():
+    x = np.exp(noise(30, 4) / 40)
+    ours = registry.get("lilliefors")([x])
+    theirs = [stats.goodness_of_fit(stats.norm, own, statistic="ks", rng=1) for own in x.T]
+    assert_allclose(ours.statistic, [result.statistic for result in theirs])
+    assert_allclose(ours.p, [result.pvalue for result in theirs], atol=0.02)

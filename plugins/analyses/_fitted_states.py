@@ -1,0 +1,77 @@
+"""Meta-states across the cohort: pooling the windows, and the stored form of the states.
+
+Stored are `channels` and, for each band and set of states, `states/LOW-HIGH/GROUP` as (states,
+edges) with each state's number in `numbers/LOW-HIGH/GROUP`. GROUP is empty for pooled states.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core import Array, Arrays, Band, DataError, Signal, SpecError, unknown, warn
+
+
+def key(what: str, band: Band, group: str = "") -> str:
+    return f"{what}/{band.low:g}-{band.high:g}/{group}"
+
+
+def stretch(signal: Signal, seconds: float, channels: Sequence[str]) -> Array:
+    """The first clean seconds of those channels, every one of which must be there and alive."""
+    if missing := [name for name in channels if name not in signal.channels]:
+        raise DataError(f"the states rest on {', '.join(missing)}, which this recording lacks")
+    x = signal.first(seconds)[[signal.channels.index(name) for name in channels]]
+    if flat := [name for name, row in zip(channels, x, strict=True) if np.ptp(row) == 0]:
+        raise DataError(f"{', '.join(flat)} is flat. Drop that channel from every recording")
+    return x
+
+
+def fit_all(
+    collected: Sequence[Arrays],
+    groups: Sequence[str],
+    bands: Sequence[Band],
+    reference: str | None,
+    find: Callable[[Any, Any], Any],
+) -> Arrays:
+    """`find` turns windows' means and lengths into states. It is called per band and group."""
+    from ._states import matched
+
+    montages = [tuple(own["channels"].tolist()) for own in collected]
+    ((channels, count),) = Counter(montages).most_common(1)
+    if count < len(collected):
+        warn(
+            f"{len(collected) - count} recordings have other channels, and do not shape the states"
+        )
+    members: dict[str, list[Arrays]] = {}
+    for own, group, montage in zip(collected, groups, montages, strict=True):
+        if montage == channels:
+            members.setdefault(group, []).append(own)
+    if reference is not None and reference not in members:
+        raise unknown("reference_group", reference, members)
+
+    fitted = {"channels": np.array(channels)}
+    for band in bands:
+        for group in sorted(members, key=lambda group: group != reference):
+            pooled = (
+                np.concatenate([own[key(what, band)] for own in members[group]])
+                for what in ("means", "lengths")
+            )
+            states = fitted[key("states", band, group)] = find(*pooled)
+            first = fitted[key("states", band, reference or "")]
+            numbers = np.arange(len(states)) if first is states else matched(states, first)
+            fitted[key("numbers", band, group)] = numbers
+    return fitted
+
+
+def states_of(fitted: Arrays, band: Band, group: str) -> tuple[Any, tuple[str, ...]]:
+    """The states and their names, in the order of their numbers."""
+    if key("states", band, group) not in fitted:
+        if group and any(name.startswith(key("states", band)) for name in fitted):
+            raise DataError(f"no states were fitted for the group {group!r}")
+        raise SpecError(f"no such states were fitted in band {band.name!r}; fit them anew")
+    numbers = fitted[key("numbers", band, group)]
+    order = np.argsort(numbers)
+    return fitted[key("states", band, group)][order], tuple(
+        f"state_{n + 1}" for n in numbers[order]
+    )

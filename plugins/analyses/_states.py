@@ -1,0 +1,102 @@
+"""From one band's instantaneous connectivity to windows, states and their time course."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import find_peaks
+
+from ...core import Array, Band, Clustering, StateDynamics
+from .._instantaneous import Edges
+from ._ranks import ranked, standardise
+
+ROWS = 400
+
+
+def evenly(total: int, most: int) -> Any:
+    """At most so many of range(total), at the middles of equal parts."""
+    count = min(total, most)
+    return ((np.arange(count) + 0.5) * total / count).astype(np.intp)
+
+
+@dataclass(frozen=True)
+class Course:
+    """One band of one stretch."""
+
+    edges: Edges
+    samples: int
+    sfreq: float
+    band: Band
+    exact_windows: bool = False
+    exact_ranks: bool = False
+
+    def _blocks(self, size: int) -> Iterator[Any]:
+        return (np.arange(at, min(at + size, self.samples)) for at in range(0, self.samples, size))
+
+    def vectors(self, samples: Any) -> Any:
+        """Unit vectors whose dot products are the recurrence plot."""
+        rows = self.edges(samples)
+        standardise(rows)
+        return rows
+
+    def change(self) -> Array:
+        """g(t), the sum over s of |∂R(s, t)/∂t|, without ever holding the recurrence plot R.
+
+        Envelopes are slow, so neighbouring rows s are alike, and evenly spaced ones stand for all.
+        """
+        chosen = evenly(self.samples, self.samples if self.exact_windows else ROWS)
+        g = np.zeros(self.samples)
+        for some in np.split(chosen, range(2048, len(chosen), 2048)):
+            rows = self.vectors(some)
+            for at in self._blocks(512):
+                around = np.arange(at[0] - 1, at[-1] + 2).clip(0, self.samples - 1)
+                plot = self.vectors(around) @ rows.T
+                g[at] += abs(plot[2:] - plot[:-2]).sum(axis=1) / (around[2:] - around[:-2])
+        return g
+
+    def bounds(self, change: Array) -> Any:
+        """The windows' edges: both ends, and the peaks of the smoothed change."""
+        period = self.sfreq / ((self.band.low + self.band.high) / 2)
+        smooth = uniform_filter1d(change, max(1, round(0.2 * period)))
+        return np.r_[0, find_peaks(smooth, distance=max(1, round(period)))[0], self.samples]
+
+    def windows(self, most: int, bounds: Any = None) -> tuple[Any, Any]:
+        """The mean vectors and the lengths of at most so many windows, spread over the stretch."""
+        bounds = self.bounds(self.change()) if bounds is None else bounds
+        kept = evenly(len(bounds) - 1, most)
+        means = [self.edges(np.arange(bounds[k], bounds[k + 1])).mean(axis=0) for k in kept]
+        return np.array(means), np.diff(bounds)[kept]
+
+    def dynamics(self, states: Any) -> StateDynamics:
+        patterns = ranked(states, exact=True).T
+        ict, cost = np.empty((self.samples, len(states))), np.empty(self.samples - 1)
+        for at in self._blocks(48):
+            # With the sample before the block, for the step into it.
+            at = np.append(at[0] - 1, at) if at[0] else at
+            ranks = ranked(self.edges(at), self.exact_ranks)
+            ict[at] = ranks @ patterns
+            # 1 − a·b for unit vectors, without the cancellation.
+            steps = ranks[1:] - ranks[:-1]
+            cost[at[:-1]] = np.einsum("te,te->t", steps, steps) / 2
+        return StateDynamics(ict.T.copy(), self.sfreq, cost)
+
+
+def find_states(means: Any, lengths: Any, clustering: Clustering, seed: int, exact: bool) -> Any:
+    """Each community's mean vector, the one that holds the most time first."""
+    ranks = ranked(means, exact)
+    labels = clustering(ranks @ ranks.T, seed)
+    order = np.argsort(-np.bincount(labels, lengths), kind="stable")
+    return np.array([means[labels == label].mean(axis=0) for label in order if label in labels])
+
+
+def matched(states: Any, reference: Any) -> Any:
+    """Each state's number: that of the reference state it is paired with, or a new one."""
+    from scipy.optimize import linear_sum_assignment
+
+    own, theirs = linear_sum_assignment(ranked(states, True) @ ranked(reference, True).T, True)
+    numbers = np.full(len(states), -1)
+    numbers[own] = theirs
+    numbers[numbers < 0] = len(reference) + np.arange(len(states) - len(own))
+    return numbers

@@ -1,0 +1,1 @@
+"""Metrics of how brain states follow each other."""

@@ -1,0 +1,23 @@
+import math
+from typing import Any
+
+import numpy as np
+
+from ...core import Method, StateDynamics, hookimpl
+from ._common import Metric
+
+
+class IctAcceleration(Metric):
+    """The mean norm of the ICT's second difference, per sample squared."""
+
+    name = "ict_acceleration"
+    undefined = "there are fewer than three samples"
+
+    def value(self, dynamics: StateDynamics) -> Any:
+        turns = np.linalg.norm(np.diff(dynamics.ict, 2), axis=0)
+        return turns.mean() if len(turns) else math.nan
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [IctAcceleration]

@@ -1,0 +1,26 @@
+from typing import Any
+
+from pydantic import Field
+
+from ...core import Method, StateDynamics, hookimpl
+from ._common import Metric, areas, lobes
+
+
+class LobePercentile(Metric):
+    """A low percentile of the positive lobes' areas, for the state of largest ICT area.
+
+    A lobe is a run of the state's ICT above zero. This is the threshold of `null_state`.
+    """
+
+    name = "lobe_percentile"
+    undefined = "no state's ICT is ever positive"
+
+    percentile: float = Field(5, ge=0, le=100, description="Which percentile.")
+
+    def value(self, dynamics: StateDynamics) -> Any:
+        return lobes(dynamics.ict[areas(dynamics.ict).argmax()], self.percentile)[1]
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [LobePercentile]

@@ -1,0 +1,1 @@
+"""Ways to find groups of similar items."""

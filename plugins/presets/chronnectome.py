@@ -1,0 +1,43 @@
+from collections.abc import Sequence
+
+from ...core import BANDS, Layout, Method, Preset, electrode, hookimpl
+from ._common import bands_line, preparation, stretch_line
+
+
+class Chronnectome(Preset):
+    """Meta-states of source connectivity, and twelve metrics of their course.
+
+    After Carretero 2023. The states are found in all recordings together, blind to their groups.
+    """
+
+    name = "chronnectome"
+
+    def study(self, layouts: Sequence[Layout]) -> str:
+        sources = '# From the scalp to 68 cortical regions.\n[[preprocess]]\nplugin = "sloreta"'
+        if any(sum(map(bool, map(electrode, layout.channels))) < 16 for layout in layouts):
+            sources = "# No sloreta: some recordings have under 16 standard electrodes."
+        return f"""\
+{preparation(layouts, 1, 70)}
+
+{sources}
+
+[[measures]]
+plugin = "meta_states"
+{bands_line(layouts, list(BANDS))}
+{stretch_line(layouts)[1]}
+surrogates = 100
+surrogate_states = "fixed"    # "refit" finds states anew in each surrogate, as the source work did
+"""
+
+    def statistics(self, groups: int) -> str:
+        return """\
+test = [
+    { plugin = "kruskal_wallis", follow_up = "mann_whitney" },
+    "lilliefors", "levene",    # these check normality and equal spread
+]
+"""
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [Chronnectome]

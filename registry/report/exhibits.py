@@ -1,0 +1,58 @@
+"""Drawing what an analysis shows of its fit, by its form."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from ...core import Exhibit, Place
+from . import head
+from .canvas import Drawing, colour, grid
+
+
+def exhibit_drawings(exhibits: Iterable[Exhibit], atlas: Mapping[str, Place]) -> Iterator[Drawing]:
+    for exhibit in exhibits:
+        if exhibit.form != "sites":
+            draw = _traces if exhibit.form == "traces" else _matrix
+            yield Drawing(exhibit.caption, partial(draw, exhibit))
+        elif len(places := head.positions(exhibit.sites, {}, atlas)) >= 4:
+            known = exhibit.values[:8, np.isin(exhibit.sites, list(places))]
+            row = head.Row("", list(map(head.Panel, exhibit.labels, known)), [])
+            points = np.array(list(places.values()))
+            yield Drawing(exhibit.caption, partial(head.scalp_maps, [row], points, exhibit.unit))
+
+
+def _traces(exhibit: Exhibit) -> Figure:
+    """Each row over time, under a strip that gives the highest."""
+    figure = Figure((7.2, 2.8), layout="constrained")
+    strip, axes = figure.subplots(2, height_ratios=(1, 9), sharex=True)
+    rows = len(exhibit.values)
+    strip.imshow(
+        exhibit.values.argmax(axis=0)[None],
+        cmap=ListedColormap([colour(index) for index in range(rows)]),
+        vmin=-0.5,
+        vmax=rows - 0.5,
+        extent=(0, exhibit.seconds, 0, 1),
+        aspect="auto",
+        interpolation="none",
+    )
+    strip.set_axis_off()
+    time = np.linspace(0, exhibit.seconds, exhibit.values.shape[1], endpoint=False)
+    for index, (label, row) in enumerate(zip(exhibit.labels, exhibit.values, strict=True)):
+        axes.plot(time, row, color=colour(index), linewidth=0.8, label=label)
+    axes.set(xlabel="seconds", ylabel=exhibit.unit)
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def _matrix(exhibit: Exhibit) -> Figure:
+    figure, ((axes,),) = grid(1, 1, 3.4, 2.8)
+    reach, extent = abs(exhibit.values).max(), (0, exhibit.seconds) * 2
+    image = axes.imshow(
+        exhibit.values, cmap="RdBu_r", vmin=-reach, vmax=reach, origin="lower", extent=extent
+    )
+    axes.set(xlabel="seconds", ylabel="seconds")
+    figure.colorbar(image, label=exhibit.unit, shrink=0.8)
+    return figure

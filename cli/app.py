@@ -18,7 +18,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (studies.demo, studies.init, studies.validate, studies.run, studies.schema):
+for command in (
+    studies.demo,
+    studies.init,
+    studies.validate,
+    studies.run,
+    studies.predict,
+    studies.schema,
+):
     app.command()(command)
 app.command("list")(methods.list_methods)
 for other in (methods.show, methods.new_plugin, methods.check):

@@ -52,6 +52,26 @@ def run(spec: Spec, out: Out = Path("results"), jobs: Jobs = None) -> None:
     _run(registry.load_spec(spec), out, jobs)
 
 
+def predict(
+    folder: Annotated[Path, typer.Argument(help="The results of a run with [classification].")],
+    recordings: Annotated[list[Path], typer.Argument(help="Files, or folders of them.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    jobs: Jobs = None,
+) -> None:
+    """Apply a run's classifier to recordings. For research: it is no diagnosis."""
+    found = registry.predict(folder, *recordings, jobs=jobs, progress=True)
+    made = [one for one in found if one.predicted is not None]
+    if as_json:
+        keys = ("recording", "predicted", "probabilities")
+        print(json.dumps([{key: getattr(one, key) for key in keys} for one in made], indent=1))
+    else:
+        for one in made:
+            chances = ", ".join(f"{name} {p:.2f}" for name, p in one.probabilities.items())
+            print(f"{one.recording}: {one.predicted} ({chances})")
+        print("eegplug is a research tool, not a medical device; this is no diagnosis.")
+    raise typer.Exit(3 if len(made) < len(found) else 0)
+
+
 def schema() -> None:
     """Print the JSON Schema of a spec, for editors."""
     print(json.dumps(registry.json_schema(), indent=1))

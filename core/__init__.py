@@ -3,6 +3,7 @@
 from .cohort import Arrays, Clustering, CohortAnalysis, Exhibit
 from .errors import DataError, EegplugError, EegplugWarning, SpecError, unknown, warn
 from .hooks import hookimpl
+from .learning import Classifier, Selector, Validation
 from .measures import (
     Analysis,
     Chronnectomic,
@@ -19,7 +20,7 @@ from .montage import CHANNELS, REGIONS, Place, channel_name, channel_order, elec
 from .parameters import BANDS, Band, Parameters, Several, SpecPath
 from .recording import Array, Entry, Layout, Recording, Signal, Windows
 from .results import BROADBAND, Outcome, Predictions, Values, mean_defined, mean_over_epochs
-from .steps import Classifier, Preprocessor, Preset, Source, StatisticalTest
+from .steps import Preprocessor, Preset, Source, StatisticalTest
 from .text import read_text
 
 __all__ = [
@@ -53,6 +54,7 @@ __all__ = [
     "Preprocessor",
     "Preset",
     "Recording",
+    "Selector",
     "Several",
     "Signal",
     "Source",
@@ -62,6 +64,7 @@ __all__ = [
     "StateDynamics",
     "StatisticalTest",
     "Surrogate",
+    "Validation",
     "Values",
     "Windows",
     "channel_name",

@@ -3,15 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, Literal
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any, ClassVar, Literal, Self
 
 from .method import Method
 from .montage import Place
 from .recording import Array, Entry, Layout, Recording
-from .results import Outcome, Predictions
+from .results import Outcome
 
 
 class Source(Method):
@@ -19,6 +16,8 @@ class Source(Method):
 
     kind = "source"
     simulated: ClassVar[bool] = False
+    reading_options: ClassVar[Sequence[str]] = ()
+    """The parameters that say how to read a recording, and so hold for a model's new ones too."""
 
     @abstractmethod
     def entries(self) -> Sequence[Entry]:
@@ -44,6 +43,11 @@ class Preprocessor(Method):
         """The layout after this step. SpecError if the step does not suit the recording."""
         return layout
 
+    @classmethod
+    def to_rate(cls, sfreq: float) -> Self | None:
+        """A step that brings a recording to this rate, if that is what this one does."""
+        return None
+
     def atlas(self) -> Mapping[str, Place]:
         """Where the channels lie that this step makes, if they are not electrodes."""
         return {}
@@ -57,8 +61,9 @@ class StatisticalTest(Method):
     """A test of subjects' values, made on many variables at once."""
 
     kind = "test"
-    compares: ClassVar[Literal["one", "two", "all"]] = "two"
-    """Whether it is given each group alone, each two groups, or all the groups together."""
+    compares: ClassVar[Literal["one", "two", "all", "within"]] = "two"
+    """Whether it is given each group alone, each two groups, or all the groups together. A test
+    "within" subjects is given each group alone, and then everyone as one group."""
     effect: ClassVar[str] = ""
     """The name of its effect size. For two groups, that is positive when the first is higher."""
     assumption: ClassVar[bool] = False
@@ -68,33 +73,28 @@ class StatisticalTest(Method):
     def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:
         """Test groups given as finite (subjects, variables) arrays, each of two or more rows."""
 
+    @property
+    def finding(self) -> str:
+        """What a variable does when the test is significant, in the report's words."""
+        return "differs"
+
+    def columns(self) -> Sequence[str]:
+        """The columns of the participants table that it needs."""
+        return ()
+
+    def conditions(self) -> tuple[str, str] | None:
+        """Two words of the recordings' names. It is then given each subject's first less second."""
+        return None
+
+    def with_columns(
+        self, samples: Sequence[Array], table: Mapping[str, Array], seed: int
+    ) -> Outcome:
+        """The test, given its columns as (all the samples' subjects, k): numbers, or indicators."""
+        return self(samples, seed)
+
     def follow_ups(self) -> "Sequence[StatisticalTest]":
         """Two-group tests to report where this one finds a difference."""
         return ()
-
-
-class Classifier(Method):
-    """A model that tells groups apart."""
-
-    kind = "classifier"
-    routine: ClassVar[bool] = False
-    """Whether the statistics score it on each variable unless the spec says otherwise."""
-
-    @abstractmethod
-    def estimator(self, seed: int) -> Any:
-        """A new, unfitted scikit-learn classifier."""
-
-    def per_variable(self, x: Array, positive: NDArray[np.bool_], seed: int = 0) -> Predictions:
-        """Classify by each column of x alone. Override this where a faster way exists."""
-        in_sample, left_out = np.empty((2, *x.shape), bool)
-        for variable in range(x.shape[1]):
-            column = x[:, [variable]]
-            in_sample[:, variable] = self.estimator(seed).fit(column, positive).predict(column)
-            for subject in range(len(x)):
-                rest = np.arange(len(x)) != subject
-                model = self.estimator(seed).fit(column[rest], positive[rest])
-                left_out[subject, variable] = model.predict(column[[subject]])[0]
-        return Predictions(in_sample, left_out)
 
 
 class Preset(Method):
@@ -111,3 +111,7 @@ class Preset(Method):
     @abstractmethod
     def statistics(self, groups: int) -> str:
         """Commented TOML for the inside of [statistics], for two or more groups."""
+
+    def classification(self) -> str:
+        """Commented TOML for the inside of [classification], but for `classes`; or nothing."""
+        return ""

@@ -7,6 +7,7 @@ from .discovery import methods, problems
 from .validation import get
 
 if TYPE_CHECKING:
+    from .classification.prediction import predict
     from .conformance import check
     from .results import Results, load_results
     from .runner import run
@@ -24,6 +25,7 @@ __all__ = [
     "load_results",
     "load_spec",
     "methods",
+    "predict",
     "problems",
     "run",
     "starter_spec",
@@ -38,6 +40,7 @@ _MODULES = {
     "json_schema": "schema",
     "load_results": "results",
     "load_spec": "spec",
+    "predict": "classification.prediction",
     "run": "runner",
     "starter_spec": "starter",
     "validate": "survey",

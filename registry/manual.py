@@ -9,14 +9,29 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from ..core import Classifier, Measure, Method, Preprocessor, Preset, Source, StatisticalTest
+from ..core import (
+    Classifier,
+    Measure,
+    Method,
+    Preprocessor,
+    Preset,
+    Selector,
+    Source,
+    StatisticalTest,
+    Validation,
+)
 from .describe import describe
 from .discovery import catalogue, derived_from, find
 from .sweeps import nested_kind
 
 _LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _HEADINGS = {Source: "[source]", Preprocessor: "[[preprocess]]", Measure: "[[measures]]"}
-_STATISTICS_KEYS = {StatisticalTest: "test", Classifier: "classifiers"}
+_KEYS = {
+    StatisticalTest: "[statistics]\ntest",
+    Classifier: "[classification]\nclassifiers",
+    Selector: "[classification]\nselectors",
+    Validation: "[classification]\nvalidation",
+}
 
 
 def manual(name: str) -> str:
@@ -69,9 +84,9 @@ def snippet(method: type[Method]) -> str:
         if issubclass(method, base):
             return "\n".join([heading, *(f"{k} = {_toml(v)}" for k, v in settings.items())])
     nested = _toml(settings if len(settings) > 1 else method.name)
-    for base, key in _STATISTICS_KEYS.items():
+    for base, key in _KEYS.items():
         if issubclass(method, base):
-            return f"[statistics]\n{key} = {nested}"
+            return f"{key} = {nested}"
     for host in derived_from(Measure):
         for key, field in host.model_fields.items():
             if (kind := nested_kind(field.annotation)) and issubclass(method, kind):

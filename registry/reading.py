@@ -26,7 +26,9 @@ class Reading:
     """What became of one recording."""
 
     name: str
+    as_read: Layout | None = None
     layout: Layout | None = None
+    """As the measures see it, once the spec has been checked against it."""
     notes: list[str] = field(default_factory=list)
     quality: dict[str, Any] = field(default_factory=dict)
     hashes: dict[str, str] = field(default_factory=dict)
@@ -76,7 +78,7 @@ def read(entry: Entry, reading: Reading) -> Recording:
             f"it has {len(recording.channels)} channels, but samples of shape {data.shape}"
         )
     recording = replace(recording, data=data)
-    reading.layout = recording.layout
+    reading.layout = reading.as_read = recording.layout
     reading.quality |= {
         "sfreq": recording.sfreq,
         "seconds": recording.layout.seconds,

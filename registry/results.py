@@ -15,13 +15,17 @@ from .fitted import FILE as FITTED
 from .storage import RECORD, Writer
 
 FORMAT_VERSION = 1
-TABLES = ("measures", "statistics", "quality")
+TABLES = ("measures", "statistics", "quality", "demographics", "predictions")
+CLASSIFICATION = "classification.json"
 REPORT = "report.html"
 FILES = (
     *(f"{t}.{ending}" for t in TABLES for ending in ("csv", "parquet")),
     REPORT,
     RECORD,
     FITTED,
+    CLASSIFICATION,
+    "model.json",
+    "model.skops",
 )
 # Spreadsheets run a cell that starts like this as a formula. A plain signed number is harmless.
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?$)[=+\-@\t\r]")
@@ -37,6 +41,10 @@ class Results:
     record: dict[str, Any]
     """What run.json holds."""
     folder: Path | None = None
+    demographics: pd.DataFrame | None = None
+    predictions: pd.DataFrame | None = None
+    classification: dict[str, Any] | None = None
+    """What classification.json holds."""
 
     @property
     def warnings(self) -> list[str]:
@@ -54,6 +62,9 @@ def writers(results: Results, report: str) -> dict[str, Writer]:
         REPORT: lambda path: path.write_text(report, encoding="utf-8"),
         RECORD: lambda path: path.write_text(record, encoding="utf-8"),
     }
+    if results.classification:
+        summary = json.dumps(results.classification, indent=1)
+        files[CLASSIFICATION] = lambda path: path.write_text(summary, encoding="utf-8")
     for name in TABLES:
         if (table := getattr(results, name)) is not None:
             files[f"{name}.csv"] = partial(write_csv, table)
@@ -81,10 +92,14 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
                 f"{folder} has format {record['format_version']}, and this eegplug reads up to "
                 f"{FORMAT_VERSION}. Upgrade eegplug."
             )
-        tables = {name: pd.read_parquet(folder / f"{name}.parquet") for name in record["tables"]}
-        return Results(
-            tables["measures"], tables.get("statistics"), tables["quality"], record, folder
+        tables: dict[str, Any] = {
+            name: pd.read_parquet(folder / f"{name}.parquet") for name in record["tables"]
+        }
+        summary = (
+            json.loads((folder / CLASSIFICATION).read_bytes()) if "predictions" in tables else None
         )
+        tables = {"statistics": None} | tables
+        return Results(**tables, record=record, folder=folder, classification=summary)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise EegplugError(
             f"{folder} does not hold a whole run ({error}). Run the study into it again."

@@ -3,7 +3,7 @@
 import os
 import platform
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -12,10 +12,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..core import Entry, SpecError, warn
-from . import fitted
+from ..core import EegplugError, Entry, SpecError, warn
+from . import covariates, fitted
 from .cache import Cache
 from .cohort import cohort_analyses, exhibits, fit_cohort
+from .demographics import demographics
 from .describe import describe, methods_in
 from .discovery import catalogue
 from .fingerprints import LIBRARIES
@@ -27,7 +28,7 @@ from .results import FILES, FORMAT_VERSION, Results, writers
 from .spec import RunSpec, SpecLike, load_spec
 from .statistics import compare_groups
 from .storage import Folder
-from .subjects import compared_groups, subjects_of
+from .subjects import compared_groups, is_under, subjects_of
 from .table import Table
 from .worker import Measured, Plan, measure_recording
 
@@ -71,49 +72,102 @@ def warn_if_circular(spec: RunSpec) -> None:
         )
 
 
+def check_against_subjects(spec: RunSpec, entries: Sequence[Entry]) -> list[str]:
+    """Refuse what the participants table rules out, before anything is read. Gives the groups."""
+    order = compared_groups(spec.statistics, entries)
+    for test in spec.statistics.test if spec.statistics else ():
+        for name in test.columns():
+            covariates.coded(entries, name)
+        for word in test.conditions() or ():
+            if not any(is_under(entry.recording, word) for entry in entries):
+                raise SpecError(
+                    f"{test.name}: no recording's name has the word {word!r}. Check it."
+                )
+    if spec.classification:
+        from .classification.problem import pose
+
+        pose(
+            spec.classification,
+            list({entry.subject: entry for entry in entries}.values()),
+            spec.seed,
+        )
+    warn_if_circular(spec)
+    return order
+
+
 def _run(
     spec: RunSpec, folder: Folder | None, jobs: int | None, progress: bool, notes: list[str]
 ) -> Results:
     entries = list_entries(spec)
-    order = compared_groups(spec.statistics, entries)
-    warn_if_circular(spec)
+    order = check_against_subjects(spec, entries)
     workers, threads = share_cores(jobs, len(entries))
+
+    def spread(job: Callable[[Any], Any], items: Sequence[Any], title: str) -> list[Any]:
+        return each(job, items, workers, title, progress)
+
     with folder.claimed(FILES) if folder else nullcontext():
         plan = Plan.of(spec, Cache(folder.cache.absolute() if folder else None), threads)
-        fits = fit_cohort(
-            plan, entries, lambda job: each(job, entries, workers, "Fitting", progress)
+        plan = replace(
+            plan, fits=fit_cohort(plan, entries, lambda job: spread(job, entries, "Fitting"))
         )
-        plan = replace(plan, fits=fits)
-        measured = each(
-            partial(measure_recording, plan=plan), entries, workers, "Measuring", progress
+        measured: list[Measured] = spread(
+            partial(measure_recording, plan=plan), entries, "Measuring"
         )
         refuse_if_none_left(measured)
         warn_of(measured)
 
         table = Table(spec.measures, entries, measured)
         subjects = subjects_of(table, measured, order)
-        statistics = None
-        if spec.statistics:
-            statistics = compare_groups(subjects, spec.statistics, spec.seed)
+        statistics = (
+            compare_groups(subjects, spec.statistics, spec.seed) if spec.statistics else None
+        )
+        record = _record(spec, entries, measured)
+        classified = None
+        if spec.classification:
+            from .classification.evaluation import classify
+
+            try:
+                classified = classify(spec.classification, subjects, spec.seed, spread)
+                record["tables"].append("predictions")
+            except EegplugError as error:  # The measures and statistics are still worth having.
+                warn(f"no classification: {error}")
+                record["failures"].append(f"classification: {error}")
         shown = exhibits(plan, entries, measured) if folder else {}
         results = Results(
             table.tidy(),
             statistics,
             quality_table(entries, measured, spec.source.simulated),
-            _record(spec, entries, measured) | {"warnings": list(notes)},
+            record | {"warnings": list(notes)},
             folder.path if folder else None,
+            demographics(subjects),
+            classified.predictions if classified else None,
+            classified.summary if classified else None,
         )
         if folder:
             from .report import render
 
             files = writers(results, render(spec, results, subjects, shown, workers, progress))
-            if learnt := [
-                (one, fits[at]) for at, one in cohort_analyses(plan).items() if at in fits
-            ]:
-                content = fitted.packed(learnt, spec.preprocess, spec.source.simulated)
-                files[fitted.FILE] = lambda path: path.write_bytes(content)
+            for name, content in _learnt(spec, plan, measured, classified).items():
+                files[name] = partial(Path.write_bytes, data=content)
             folder.publish(files)
     return results
+
+
+def _learnt(
+    spec: RunSpec, plan: Plan, measured: Sequence[Measured], classified: Any
+) -> dict[str, bytes]:
+    """The files that let a later run, or `predict`, apply what this one learnt."""
+    files = {}
+    if fits := [
+        (one, plan.fits[at]) for at, one in cohort_analyses(plan).items() if at in plan.fits
+    ]:
+        files[fitted.FILE] = fitted.packed(fits, spec.preprocess, spec.source.simulated)
+    if classified:
+        from .classification.model import model_files
+
+        layouts = [result.as_read for result in measured if result.as_read and not result.error]
+        files |= model_files(spec, classified, layouts, files.get(fitted.FILE))
+    return files
 
 
 def _record(
@@ -126,7 +180,12 @@ def _record(
         "format_version": FORMAT_VERSION,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "simulated": spec.source.simulated,
-        "tables": ["measures", "quality", *(["statistics"] if spec.statistics else [])],
+        "tables": [
+            "measures",
+            "quality",
+            "demographics",
+            *(["statistics"] if spec.statistics else []),
+        ],
         "spec": describe(spec),
         "plugins": {each.method.name: each.package for each in used},
         "versions": {

@@ -4,12 +4,21 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from ..core import Band, Classifier, Method, Preprocessor, Source, StatisticalTest
+from ..core import (
+    Band,
+    Classifier,
+    Method,
+    Preprocessor,
+    Selector,
+    Source,
+    StatisticalTest,
+    Validation,
+)
 from .discovery import derived_from
 from .spec import RunSpec
 from .sweeps import Range, is_number
 
-_NEVER_SWEPT = (Source, Preprocessor, StatisticalTest, Classifier)
+_NEVER_SWEPT = (Source, Preprocessor, StatisticalTest, Classifier, Selector, Validation)
 _RANGE = Range.model_json_schema()
 
 

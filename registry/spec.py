@@ -23,11 +23,14 @@ from ..core import (
     Measure,
     Parameters,
     Preprocessor,
+    Selector,
     Several,
     Source,
     SpecError,
     StatisticalTest,
+    Validation,
 )
+from ..core.results import Level
 from .discovery import derived_from
 from .naming import measure_names
 from .parsing import parse
@@ -67,6 +70,30 @@ class Statistics(Parameters):
     )
 
 
+class Classification(Parameters):
+    """How subjects are classified, and how that is tested."""
+
+    classes: tuple[Several[Label], ...] | None = Field(
+        None, min_length=2, description="The first is the reference; a nested list merges groups."
+    )
+    selectors: Several[Selector] = Field((), description="Without one, all features are used.")
+    keep_all: bool = Field(False, description="Beside the selectors, try all the features too.")
+    classifiers: Several[Classifier] = Field(min_length=1, description="Those to choose among.")
+    validation: Validation = Field(  # type: ignore[assignment]
+        default_factory=lambda: next((v.name for v in derived_from(Validation) if v.usual), None)
+    )
+    levels: Several[Level] | None = Field(None, min_length=1, description="Use only these levels.")
+    permutations: int = Field(0, ge=0, le=10**5, description="Shuffles of the labels, for a p.")
+
+    @field_validator("classes")
+    @classmethod
+    def _disjoint(cls, classes: Any) -> Any:
+        groups = [group.casefold() for own in classes or () for group in own]
+        if len(set(groups)) < len(groups) or not all(classes or ()):
+            raise SpecError("each class needs a group, and no group may be in two")
+        return classes
+
+
 class RunSpec(Parameters):
     """A study."""
 
@@ -78,6 +105,7 @@ class RunSpec(Parameters):
     regions: Regions = Regions()
     measures: tuple[Measure, ...] = Field(min_length=1)
     statistics: Statistics | None = None
+    classification: Classification | None = None
 
     @model_validator(mode="wrap")
     @classmethod
@@ -97,11 +125,13 @@ class RunSpec(Parameters):
 
     @model_validator(mode="after")
     def _classifies_honestly(self) -> Self:
-        if self.told_groups and self.statistics and self.statistics.classifiers:
+        if self.told_groups and (
+            self.classification or (self.statistics and self.statistics.classifiers)
+        ):
             raise SpecError(
                 f"{self.told_groups} is fitted to each group, so a subject's values depend on "
                 "their label and any accuracy would be inflated. Fit it to all recordings "
-                "together, or put classifiers = [] under [statistics]"
+                "together, or remove [classification] and put classifiers = [] under [statistics]"
             )
         return self
 

@@ -19,6 +19,8 @@ from .subjects import group_order
 from .survey import read_all, warn_if_slow
 from .validation import get
 
+SMALLEST_CLASS = 6
+
 
 def starter_spec(
     data: str | os.PathLike[str] | None,
@@ -46,8 +48,9 @@ def starter_spec(
         f"{_found(layouts, source.simulated)}\n{tomli_w.dumps({'source': relative})}",
         chosen.study(layouts),
         _statistics(chosen, entries),
+        _classification(chosen, entries),
     ]
-    text = "\n\n".join(section.strip() for section in sections) + "\n"
+    text = "\n\n".join(section.strip() for section in sections if section) + "\n"
     _warn_as_validate_would(load_spec(tomllib.loads(text) | {"source": source}), layouts)
     return text
 
@@ -108,9 +111,27 @@ def _found(layouts: Sequence[Layout], simulated: bool) -> str:
     )
 
 
-def _statistics(preset: Preset, entries: Sequence[Entry]) -> str:
+def _sizes(entries: Sequence[Entry]) -> dict[str, int]:
+    """Each group's subjects, the reference first."""
     sizes = Counter({entry.subject: entry.group for entry in entries}.values())
-    order = [group for group in group_order(list(sizes)) if sizes[group] > 1]
+    return {group: sizes[group] for group in group_order(list(sizes))}
+
+
+def _classification(preset: Preset, entries: Sequence[Entry]) -> str:
+    classes = [group for group, size in _sizes(entries).items() if size >= SMALLEST_CLASS]
+    if not (inside := preset.classification()):
+        return ""
+    if len(classes) < 2:
+        return f"# No [classification]: that takes two groups of {SMALLEST_CLASS} subjects or more."
+    return (
+        "# The first class is the reference. Leave groups out, or merge them in a nested list.\n"
+        f"[classification]\nclasses = {json.dumps(classes, ensure_ascii=False)}\n{inside}"
+    )
+
+
+def _statistics(preset: Preset, entries: Sequence[Entry]) -> str:
+    sizes = _sizes(entries)
+    order = [group for group, size in sizes.items() if size > 1]
     if len(order) < 2:
         section = f"[statistics]\n{preset.statistics(2)}"
         return (

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.stats import false_discovery_control, rankdata
 
 from ..core import Array, Classifier, StatisticalTest, warn
+from . import covariates
 from .naming import method_names
 from .reading import blamed_on
 from .spec import Statistics
@@ -23,9 +24,11 @@ Columns = Mapping[str, Any]
 
 
 def comparisons(test: StatisticalTest, order: Sequence[str]) -> list[tuple[str, ...]]:
-    """The sets of groups that a test is given. Of two, the reference comes second."""
+    """The sets of groups that a test is given. Of two, the reference is second. () is everyone."""
     if test.compares == "one":
         return [(group,) for group in order]
+    if test.compares == "within":
+        return [*((group,) for group in order if len(order) > 1), ()]
     if test.compares == "all":
         return [(*order[1:], order[0])]
     return [(later, earlier) for earlier, later in combinations(order, 2)]
@@ -34,6 +37,23 @@ def comparisons(test: StatisticalTest, order: Sequence[str]) -> list[tuple[str, 
 def named_tests(settings: Statistics) -> dict[str, StatisticalTest]:
     every = (each for test in settings.test for each in (test, *test.follow_ups()))
     return method_names(list({repr(test): test for test in every}.values()))
+
+
+def _given_to(
+    test: StatisticalTest, subjects: Subjects, groups: tuple[str, ...]
+) -> tuple[list[Array], dict[str, Array]]:
+    """The samples, and the test's columns for all their rows. Who lacks a column is left out."""
+    values = subjects.values
+    if conditions := test.conditions():
+        values = subjects.under(conditions[0]) - subjects.under(conditions[1])
+    columns = {name: covariates.coded(subjects.entries, name) for name in test.columns()}
+    known = np.isfinite(np.hstack([np.empty((len(values), 0)), *columns.values()])).all(axis=1)
+    if not known.all():
+        warn(f"{test.name} leaves out {(~known).sum()} subjects who lack {' or '.join(columns)}")
+    labels = np.array([entry.group for entry in subjects.entries])
+    members = [labels == group for group in groups] or [np.isin(labels, subjects.order or [""])]
+    rows = [np.flatnonzero(own & known) for own in members]
+    return [values[own] for own in rows], {k: v[np.concatenate(rows)] for k, v in columns.items()}
 
 
 def _to_follow(table: pd.DataFrame, alpha: float) -> Any:
@@ -50,7 +70,8 @@ def compare_groups(subjects: Subjects, settings: Statistics, seed: int) -> pd.Da
     order = [group for group in subjects.order if subjects.sizes[group] > 1]
     if small := [group for group in subjects.order if group not in order]:
         warn(f"groups of a single subject are not tested: {', '.join(small)}")
-    if len(order) < 2:
+    possible = [test for test in settings.test if len(order) > 1 or test.compares == "within"]
+    if not possible:
         warn("no statistics: they need two groups, each of two or more usable subjects")
         return pd.DataFrame(columns=[*LEADING, "test_statistic", "effect", "n"])
 
@@ -60,16 +81,21 @@ def compare_groups(subjects: Subjects, settings: Statistics, seed: int) -> pd.Da
         return _on_complete(describe, [subjects.of(group) for group in groups])
 
     def tested(name: str, test: StatisticalTest, groups: tuple[str, ...]) -> pd.DataFrame:
-        samples = [subjects.of(group) for group in groups]
+        samples, columns = _given_to(test, subjects, groups)
         with blamed_on(name), np.errstate(all="ignore"):
-            outcome = _on_complete(lambda complete: test(complete, seed)._asdict(), samples)
+            outcome = _on_complete(
+                lambda complete, rows: test.with_columns(
+                    complete, {key: own[rows] for key, own in columns.items()}, seed
+                )._asdict(),
+                samples,
+            )
         outcome = outcome.reindex(columns=["statistic", "p", "effect_size"])
         table = subjects.variables[KEYS].join(
             outcome.rename(columns={"statistic": "test_statistic"})
         )
         table = table.assign(
             test=name,
-            groups=VERSUS.join(groups),
+            groups=VERSUS.join(groups) or "everyone",
             effect=test.effect,
             p_fdr=_corrected(table["p"].to_numpy(), subjects.variables),
             n=sum(np.isfinite(sample).sum(axis=0) for sample in samples),
@@ -80,7 +106,7 @@ def compare_groups(subjects: Subjects, settings: Statistics, seed: int) -> pd.Da
 
     names = {repr(test): name for name, test in named_tests(settings).items()}
     tables = []
-    for test in settings.test:
+    for test in possible:
         own = [tested(names[repr(test)], test, groups) for groups in comparisons(test, order)]
         tables += own
         wanted = np.any([_to_follow(table, settings.alpha) for table in own], axis=0)
@@ -110,7 +136,9 @@ def _corrected(p: Array, variables: pd.DataFrame) -> Array:
     return corrected
 
 
-def _on_complete(compute: Callable[[list[Array]], Columns], samples: list[Array]) -> pd.DataFrame:
+def _on_complete(
+    compute: Callable[[list[Array], Any], Columns], samples: list[Array]
+) -> pd.DataFrame:
     """Call `compute` on the subjects that have values, once per pattern of missing ones."""
     present = np.packbits(np.isfinite(np.vstack(samples)), axis=0).T
     patterns = defaultdict(list)
@@ -120,12 +148,16 @@ def _on_complete(compute: Callable[[list[Array]], Columns], samples: list[Array]
     for variables in patterns.values():
         complete = [x[np.isfinite(x[:, variables[0]])][:, variables] for x in samples]
         if min(map(len, complete)) > 1:
-            for name, values in compute(complete).items():
+            for name, values in compute(
+                complete, np.isfinite(np.concatenate([x[:, variables[0]] for x in samples]))
+            ).items():
                 columns[name][variables] = np.where(np.isfinite(values), values, np.nan)
     return pd.DataFrame(columns, index=range(len(present)))
 
 
-def _describe(samples: list[Array], classifiers: Sequence[Classifier], seed: int) -> Columns:
+def _describe(
+    samples: list[Array], _: Any, classifiers: Sequence[Classifier], seed: int
+) -> Columns:
     """Two groups' means and how well each variable parts them. The first group is positive."""
     first, second = samples
     x = np.vstack(samples)

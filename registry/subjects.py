@@ -30,7 +30,7 @@ def compared_groups(statistics: Statistics | None, entries: Sequence[Entry]) -> 
     present = group_order(list(group_of.values()))
     if statistics is None:
         return present
-    if len(present) < 2:
+    if len(present) < 2 and any(test.compares != "within" for test in statistics.test):
         raise SpecError(
             f"[statistics] needs two groups, and the source gives {len(present)}. Name the "
             "participants table and its group column under [source], or remove [statistics]."
@@ -63,12 +63,35 @@ class Subjects:
     order: Sequence[str]
     """The groups, the reference first."""
 
+    table: Table
+    rows: Sequence[Sequence[int]]
+    """Each subject's recordings, as rows of the table."""
+
+    def under(self, condition: str) -> Array:
+        """The values, from only the recordings that have that word in their name."""
+        names = [entry.recording for entry in self.table.entries]
+        return _means(
+            self.table, [[r for r in own if is_under(names[r], condition)] for own in self.rows]
+        )
+
     def of(self, group: str) -> Array:
         return self.values[[entry.group == group for entry in self.entries]]
 
     @property
     def sizes(self) -> Mapping[str, int]:
         return Counter(entry.group for entry in self.entries)
+
+
+def is_under(recording: str, condition: str) -> bool:
+    return bool(re.search(rf"(?<![^\W_]){re.escape(condition)}(?![^\W_])", recording, re.I))
+
+
+def _means(table: Table, rows: Sequence[Sequence[int]]) -> Array:
+    kept = table.variables["summarise"].to_numpy(bool)
+    stacks = (
+        np.reshape([table.wide(row)[kept] for row in own], (len(own), kept.sum())) for own in rows
+    )
+    return np.reshape([mean_defined(stack) for stack in stacks], (len(rows), kept.sum()))
 
 
 def subjects_of(table: Table, results: Sequence[Measured], order: Sequence[str]) -> Subjects:
@@ -86,13 +109,12 @@ def subjects_of(table: Table, results: Sequence[Measured], order: Sequence[str])
         if not result.error and entry.recording not in repeats and entry.recording not in disputed:
             rows[entry.subject].append(row)
     kept = table.variables["summarise"].to_numpy(bool)
-    means = [
-        mean_defined(np.array([table.wide(row)[kept] for row in own])) for own in rows.values()
-    ]
     firsts = [table.entries[own[0]] for own in rows.values()]
     return Subjects(
         table.variables[kept].reset_index(drop=True),
-        np.array(means).reshape(len(rows), kept.sum()),
+        _means(table, list(rows.values())),
         firsts,
         [group for group in order if any(entry.group == group for entry in firsts)],
+        table,
+        list(rows.values()),
     )

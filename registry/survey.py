@@ -8,9 +8,8 @@ from .fitted import load_fit
 from .pool import share_cores, tracked
 from .quality import warn_of
 from .reading import Reading, check, read, refuse_if_none_left
-from .runner import list_entries, warn_if_circular
+from .runner import check_against_subjects, list_entries
 from .spec import RunSpec, SpecLike, load_spec
-from .subjects import compared_groups
 
 
 @dataclass(frozen=True)
@@ -28,13 +27,12 @@ def validate(spec: SpecLike, *, progress: bool = False) -> Survey:
     """Validate a spec, read each recording, and warn of whatever a run would meet."""
     spec = load_spec(spec)
     entries = list_entries(spec)
-    groups = compared_groups(spec.statistics, entries)
+    groups = check_against_subjects(spec, entries)
     for measure in spec.measures:
         if isinstance(measure, CohortAnalysis) and measure.fitted:
             load_fit(measure.fitted, measure, spec.preprocess)
     readings = read_all(entries, spec, progress)
     warn_of(readings)
-    warn_if_circular(spec)
     warn_if_slow(
         spec, [reading.layout for reading in readings if reading.layout and not reading.error]
     )

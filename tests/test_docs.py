@@ -22,6 +22,14 @@ def test_the_sweeps_in_the_reference_are_valid():
     assert len(registry.load_spec({"source": "simulated", **measures}).measures) == 9
 
 
+@pytest.mark.parametrize(("page", "section"), [("spec", "## Covariates"), ("classification", "#")])
+def test_other_snippets_are_valid(page, section):
+    text = (ROOT / f"docs/{page}.md").read_text(encoding="utf-8").partition(section)[2]
+    part = tomllib.loads(re.search(r"```toml\n(.*?)```", text, re.S)[1])
+    spec = registry.load_spec({"source": "simulated", "measures": ["lempel_ziv"], **part})
+    assert spec.statistics or spec.classification
+
+
 def test_the_spec_in_the_reference_is_valid(tmp_path):
     text = (ROOT / "docs/spec.md").read_text(encoding="utf-8")
     (tmp_path / "study.toml").write_text(re.search(r"```toml\n(.*?)```", text, re.S)[1])

@@ -1,14 +1,12 @@
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from ...core import (
-    Analysis,
     Array,
-    Band,
     Connectivity,
     Layout,
     Method,
@@ -21,12 +19,13 @@ from ...core import (
     hookimpl,
     warn,
 )
+from ._graph import WithConnectivity
 from ._null import Null, over_surrogates
 
 ALPHA = 0.05
 
 
-class DynamicConnectivity(Analysis):
+class DynamicConnectivity(WithConnectivity):
     """How much connectivity changes over time, against surrogates in which it does not.
 
     Connectivity is taken in sliding windows over the first clean `seconds`. Per pair and band:
@@ -45,7 +44,6 @@ class DynamicConnectivity(Analysis):
     )
     examples = ({"bands": ["alpha"], "seconds": 8, "window": 3, "surrogates": 5},)
 
-    bands: Several[Band] = Connectivity.model_fields["bands"]  # type: ignore[assignment]
     connectivity: Several[Connectivity] = Field(
         ["aec", "pli", "coherence"],  # type: ignore[arg-type]
         min_length=1,
@@ -57,24 +55,11 @@ class DynamicConnectivity(Analysis):
     surrogates: int = Field(500, ge=0, le=10**6, description="With 0, only mean and sd are given.")
     surrogate: Surrogate = Field("aaft", description="How they are made.")  # type: ignore[assignment]
 
-    @field_validator("connectivity")
-    @classmethod
-    def _in_these_bands(
-        cls, given: Sequence[Connectivity], info: ValidationInfo
-    ) -> Sequence[Connectivity]:
-        bands = info.data.get("bands", ())
-        if any("bands" in one.model_fields_set and one.bands != bands for one in given):
-            raise SpecError(f"set bands on {cls.name} itself, not on its connectivity")
-        return tuple(one.model_copy(update={"bands": bands}) for one in given)
-
     @model_validator(mode="after")
     def _has_two_windows(self) -> Self:
         if self.window * (2 - self.overlap) > self.seconds:
             raise SpecError(f"{self.seconds:g} s do not hold two windows; shorten `window`")
         return self
-
-    def parts(self) -> Sequence[Method]:
-        return self.connectivity
 
     def check(self, layout: Layout) -> None:
         for connectivity in self.connectivity:

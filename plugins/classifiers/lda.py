@@ -1,3 +1,4 @@
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from ...core import Array, Classifier, Method, Predictions, hookimpl
 class Lda(Classifier):
     """Linear discriminant analysis.
 
-    Normal classes with one shared covariance, and priors from the classes' sizes.
+    Normal classes with one shared covariance, and priors from the classes' sizes. With many
+    features, the covariance is shrunk by an amount that is tuned.
     """
 
     name = "lda"
@@ -19,6 +21,9 @@ class Lda(Classifier):
         from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
         return LinearDiscriminantAnalysis(solver="lsqr")
+
+    def grid(self) -> Mapping[str, Sequence[Any]]:
+        return {"shrinkage": (0.1, 0.5, 0.9)}
 
     def per_variable(self, x: Array, positive: NDArray[np.bool_], seed: int = 0) -> Predictions:
         x = x - x.mean(axis=0)

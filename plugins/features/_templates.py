@@ -97,15 +97,17 @@ def _entropies(
             out[1, row] = np.log(b / a)
 
 
-def entropies(x: Array, m: int, r: float, orders: Any = None) -> tuple[Array, Array]:
+def entropies(x: Array, m: int, r: float | Array, orders: Any = None) -> tuple[Array, Array]:
     """The approximate and the sample entropy of each signal in (..., samples).
 
+    `r` is one number, or one for each signal.
     `orders` are the signals' argsorts as rows, where they are already known.
     """
     n = x.shape[-1]
     out = np.full((2, *x.shape[:-1]), np.nan)
     if n > m:
         rows, results = x.reshape(-1, n), out.reshape(2, -1)
+        shares = np.broadcast_to(r, x.shape[:-1]).ravel()
         logs = np.log(np.maximum(np.arange(n + 1), 1))
         table, sets = (aligned_zeros((n + 1) * WORDS, np.uint64) for _ in range(2))
         step = max(1, 2**15 // n)  # Sorted in batches that stay in the processor's cache.
@@ -114,6 +116,15 @@ def entropies(x: Array, m: int, r: float, orders: Any = None) -> tuple[Array, Ar
             order = argsort(batch) if orders is None else orders[at : at + step]
             found = np.full((2, len(batch)), np.nan)
             with np.errstate(invalid="ignore", over="ignore"):
-                _entropies(batch, order, r * batch.std(axis=1), m, logs, table, sets, found)
+                _entropies(
+                    batch,
+                    order,
+                    shares[at : at + step] * batch.std(axis=1),
+                    m,
+                    logs,
+                    table,
+                    sets,
+                    found,
+                )
             results[:, at : at + step] = found
     return out[0], out[1]

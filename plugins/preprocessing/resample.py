@@ -1,3 +1,5 @@
+from typing import Self
+
 import numpy as np
 from pydantic import Field
 
@@ -16,6 +18,10 @@ class Resample(Preprocessor):
     examples = ({"sfreq": 100}, {"sfreq": 256})
 
     sfreq: float = Field(ge=1, le=100_000, description="The new rate, in Hz.")
+
+    @classmethod
+    def to_rate(cls, sfreq: float) -> Self:
+        return cls(sfreq=sfreq)
 
     def check(self, layout: Layout) -> Layout:
         return layout._replace(sfreq=self.sfreq)

@@ -19,6 +19,7 @@ class Files(Source):
     """
 
     name = "files"
+    reading_options = ("unit", "rename")
 
     path: SpecPath = Field(description='A file, a folder, or a pattern such as "data/*.edf".')
     participants: SpecPath | None = Field(None, description="A CSV, TSV or xlsx table.")

@@ -16,6 +16,7 @@ class Memory(Source):
     """
 
     name = "memory"
+    reading_options = ("rename",)
 
     recordings: dict[str, Any] = Field(
         min_length=1, description="One object, a list, or a dict from names to objects."

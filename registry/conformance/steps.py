@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from ...core import (
     Layout,
     Preprocessor,
     Preset,
+    Selector,
     Source,
     StatisticalTest,
+    Validation,
 )
 from ..discovery import derived_from
 from ..reading import check
@@ -58,17 +61,43 @@ def lets_nothing_out_of_a_bad_span(method: Preprocessor, recording: Recordings) 
 
 
 def tests_each_variable_alone(method: StatisticalTest, samples: Samples) -> None:
-    given = samples[: {"one": 1, "two": 2, "all": 3}[method.compares]]
-    outcome = method(given, 0)
+    given = samples[: {"two": 2, "all": 3}.get(method.compares, 1)]
+    rng = np.random.default_rng(0)
+    table = {name: rng.normal(size=(sum(map(len, given)), 1)) for name in method.columns()}
+    test = partial(method.with_columns, table=table, seed=0)
+    outcome = test(given)
     within(outcome.p, (0, 1))
-    alone = [method([x[:, [column]] for x in given], 0) for column in range(3)]
+    alone = [test([x[:, [column]] for x in given]) for column in range(3)]
     same(outcome, np.concatenate(alone, axis=1), "variables affect each other")
-    same(method([x * 2.0**-30 for x in given], 0).p, outcome.p, "p depends on the unit")
-    constant = method([np.full_like(x, 0.1) for x in given], 0).p
+    same(test([x * 2.0**-30 for x in given]).p, outcome.p, "p depends on the unit")
+    constant = test([np.full_like(x, 0.1) for x in given]).p
     require(~(constant < 0.5), f"equal values give p = {constant[0]}")
     if method.compares == "two" and not method.assumption:
-        effect = method([given[0] + 100, given[1]], 0).effect_size
+        effect = test([given[0] + 100, given[1]]).effect_size
         require(~(effect <= 0), "the effect size must be positive when the first group is higher")
+
+
+@tried(5)
+def finds_a_planted_feature(method: Selector, seed: Seed) -> None:
+    from sklearn.base import clone
+
+    labels, x = np.arange(60) % 2, np.random.default_rng(seed).normal(size=(60, 40))
+    x[:, 17] += 4 * labels
+    x[:, 3] = 0
+    first, second = (clone(method.estimator(seed)).fit(x, labels).get_support() for _ in range(2))
+    same(first, second, "the same seed selects other features", 0)
+    require(first[17], "it misses a feature on which the classes lie 4 SD apart")
+
+
+def tests_every_class_in_every_repeat(method: Validation, seed: Seed) -> None:
+    labels = np.random.default_rng(seed).permutation(np.arange(60) % 3)
+    column = [f"site {index % 4}" for index in range(60)]
+    folds = method.folds(labels, column, seed)
+    require(folds.ndim == 2 and folds.shape[1] == 60, f"the folds have shape {folds.shape}")
+    same(method.folds(labels, column, seed), folds, "the same seed gives other folds", 0)
+    require((folds >= 0) == (folds[0] >= 0), "every repeat must test the same subjects")
+    require(len(set(labels[folds[0] >= 0])) == 3, "a class is never tested")
+    require([len(set(own)) > 1 for own in folds], "a fold leaves nobody to train on")
 
 
 @tried(3)
@@ -83,6 +112,12 @@ def learns_an_easy_problem(method: Classifier, seed: Seed) -> None:
     )
     same(first, second, "the same seed gives other predictions", 0)
     require((first == labels[40:]).mean() >= 0.9, "it misses classes that lie 6 SD apart")
+    tuned = method.estimator(seed).set_params(**{k: v[-1] for k, v in method.grid().items()})
+    same(
+        tuned.fit(x, labels).predict_proba(x).sum(axis=1),
+        np.ones(60),
+        "probabilities must sum to 1",
+    )
 
 
 @tried(10)
@@ -113,6 +148,7 @@ def writes_a_spec_that_fits(method: Preset) -> None:
     for rates, groups in (((500,), 2), ((95, 256), 3), ((64,), 2)):
         layouts = [Layout(rate, CHANNELS, 300) for rate in rates]
         text = f"{method.study(layouts)}\n[statistics]\n{method.statistics(groups)}"
+        text += f"\n[classification]\n{method.classification()}" * bool(method.classification())
         spec = load_spec({"source": source, **tomllib.loads(text)})
         after = {
             check(layout, spec.preprocess, spec.epochs.seconds, spec.measures).sfreq

@@ -1,9 +1,11 @@
 """The statistics in plain words."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...core import StatisticalTest
 from ..notes import some_of
 from ..statistics import VERSUS
 
@@ -33,7 +35,7 @@ def p_value(p: float) -> str:
 
 
 def titled(measure: str, statistic: str) -> str:
-    return measure if statistic == "value" else f"{measure}, {statistic}"
+    return measure if statistic == "value" else f"{measure} ({statistic})"
 
 
 def place(row: Any) -> str:
@@ -42,7 +44,9 @@ def place(row: Any) -> str:
     return str(site if row.band == "broadband" else f"{site} ({row.band})")
 
 
-def comparisons(tests: pd.DataFrame, alpha: float) -> list[Comparison]:
+def comparisons(
+    tests: pd.DataFrame, alpha: float, named: Mapping[str, StatisticalTest]
+) -> list[Comparison]:
     """`tests` are the rows of statistics.csv that can be findings, each with its family."""
     found = []
     for (groups, test), rows in tests.groupby(["groups", "test"], sort=False):
@@ -52,10 +56,17 @@ def comparisons(tests: pd.DataFrame, alpha: float) -> list[Comparison]:
         ):
             title = titled(str(family), str(statistic))
             if (own["p_fdr"] <= alpha).any():
-                findings.append(Finding(title, _sentence(own, str(groups).split(VERSUS)[0], alpha)))
+                findings.append(
+                    Finding(
+                        title,
+                        _sentence(
+                            own, str(groups).split(VERSUS)[0], alpha, named[str(test)].finding
+                        ),
+                    )
+                )
             else:
                 silent.append(title)
-        nothing = f"No difference survives correction in {some_of(silent, 6)}." if silent else ""
+        nothing = f"Nothing survives correction in {some_of(silent, 6)}." if silent else ""
         if silent and not findings:
             best = next(rows.nsmallest(1, "p").itertuples())
             nearest = titled(str(best.measure), str(best.statistic))
@@ -64,9 +75,8 @@ def comparisons(tests: pd.DataFrame, alpha: float) -> list[Comparison]:
     return found
 
 
-def _sentence(rows: pd.DataFrame, first: str, alpha: float) -> str:
+def _sentence(rows: pd.DataFrame, first: str, alpha: float, direction: str) -> str:
     significant = rows[rows["p_fdr"] <= alpha]
-    direction = "differs"
     if significant["auc"].notna().all():  # Only two groups have a direction.
         if (significant["effect_size"] > 0).all():
             direction = f"is higher in {first}"

@@ -138,3 +138,12 @@ def links(panels: Sequence[Panel], sites: Sequence[str], places: Array) -> Figur
             for site, (x, y) in zip(sites, places, strict=True):
                 one.text(x, y + 0.05, site.replace("_", "\n"), ha="center", fontsize=6.5)
     return figure
+
+
+def bubbles(sites: Sequence[str], places: Array, weights: Array) -> Figure:
+    figure, ((axes,),) = grid(1, 1, 3.1, 3.1)
+    _outline(axes, "")
+    axes.scatter(*places.T, s=500 * weights / weights.max(), color=HIGHER, alpha=0.45, linewidths=0)
+    for at in np.argsort(-weights)[:20]:
+        axes.text(*places[at], sites[at], ha="center", va="center", fontsize=7)
+    return figure

@@ -22,6 +22,7 @@ from ..subjects import Subjects
 from ..table import KEYS
 from . import findings, tables
 from .canvas import Drawing, embedded
+from .classification import classification_part
 from .exhibits import exhibit_drawings
 from .figures import Figures
 from .sweeps import sweep_drawings
@@ -55,7 +56,14 @@ def render(
     sections = _sections(spec, subjects, tests, alpha)
     atlas = atlas_of(spec.preprocess)
     fits = {title: list(exhibit_drawings(own, atlas)) for title, own in exhibits.items()}
-    drawings = [*chain(*fits.values()), *_choose_drawings(sections)]
+    classifier = None
+    if results.classification and results.predictions is not None:
+        classifier = classification_part(results.classification, results.predictions, atlas)
+    drawings = [
+        *(classifier.drawings if classifier else ()),
+        *chain(*fits.values()),
+        *_choose_drawings(sections),
+    ]
     images = each(embedded, drawings, workers, "Drawing", progress)
 
     environment = jinja2.Environment(
@@ -65,18 +73,22 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    assert results.demographics is not None
     used = results.quality[results.quality["status"] == "ok"]
     return environment.get_template("page.html.jinja").render(
         record=results.record,
         alpha=alpha,
-        comparisons=findings.comparisons(tests, alpha),
+        comparisons=findings.comparisons(
+            tests, alpha, named_tests(spec.statistics) if spec.statistics else {}
+        ),
         assumptions=tables.assumptions(checks, alpha),
         subjects=len(subjects.entries),
         used=used,
         excluded=len(results.quality) - len(used),
-        cohort=tables.cohort(subjects),
+        cohort=tables.cohort(results.demographics),
         recordings=tables.recordings(results.quality),
         fits=fits,
+        classifier=classifier,
         sections=sections,
         anchors={section.title: f"m{index}" for index, section in enumerate(sections)},
         images=dict(zip(drawings, images, strict=True)),

@@ -50,14 +50,16 @@ def _box(values: Array, centre: float, half: float) -> list[list[tuple[float, fl
     ]
 
 
-def roc_curves(panels: Mapping[str, Mapping[str, tuple[Array, Array]]]) -> Figure:
+def roc_curves(
+    panels: Mapping[str, Mapping[str, tuple[Array, Array]]], orient: bool = True
+) -> Figure:
     """For each comparison, a curve per variable from its (positive, negative) values."""
     figure, axes = grid(1, len(panels), 3.3, 3.7)
     for one, (title, curves) in zip(axes.flat, panels.items(), strict=True):
         for index, (label, (positive, negative)) in enumerate(curves.items()):
             cuts = np.append(np.inf, np.unique(np.append(positive, negative))[::-1])
             x, y = ((sample[:, None] >= cuts).mean(axis=0) for sample in (negative, positive))
-            if np.trapezoid(y, x) < 0.5:
+            if orient and np.trapezoid(y, x) < 0.5:
                 x, y = 1 - x[::-1], 1 - y[::-1]
             one.plot(x, y, color=colour(index + 2), label=f"{label}: AUC {np.trapezoid(y, x):.2f}")
         one.plot([0, 1], [0, 1], ":", color="grey")

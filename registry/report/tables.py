@@ -1,6 +1,5 @@
 """The report's tables, as text."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -37,29 +36,19 @@ def _hundredths(value: float) -> str:
     return "" if pd.isna(value) else f"{value:.2f}"
 
 
-def cohort(subjects: Subjects) -> Grid:
-    """Each group's size, and each column of the participants table that can be summarised."""
-    people = pd.DataFrame([dict(entry.covariates) for entry in subjects.entries]).fillna("")
-    labels = pd.Series([entry.group for entry in subjects.entries])
-    groups = list(dict.fromkeys([*subjects.order, *sorted(set(labels))]))
-    columns: dict[str, list[object]] = {
-        "Group": [group or "(none)" for group in groups],
-        "Subjects": [subjects.sizes[group] for group in groups],
-    }
-    for name, column in people.items():
-        given = column[column != ""]
-        numbers = pd.to_numeric(given.str.replace(",", "."), errors="coerce")
-        # Only what many subjects share is shown, which keeps names and dates out of the page.
-        few = 2 * given.nunique() <= len(given) and given.nunique() <= 4
-        if given.empty or (column.str.casefold() == labels.str.casefold()).all():
-            continue
-        if few:
-            counts = [Counter(given[labels == group]) for group in groups]
-            columns[str(name)] = [", ".join(f"{k}: {c[k]}" for k in sorted(c)) for c in counts]
-        elif numbers.notna().all() and numbers.abs().max() < 1000:
-            own = [numbers[labels == group] for group in groups]
-            columns[str(name)] = [_spread(values.mean(), values.std()) for values in own]
-    return Grid(list(columns)[:10], [row[:10] for row in zip(*columns.values(), strict=True)])
+def cohort(demographics: pd.DataFrame) -> Grid:
+    groups = list(demographics["group"].unique())
+    rows = []
+    for variable, own in demographics.groupby("variable", sort=False):
+        cells = [
+            row["counts"] or (row["n"] if pd.isna(row["mean"]) else _spread(row["mean"], row["sd"]))
+            for row in own.to_dict("records")
+        ]
+        p = own["p"].iloc[0]
+        rows.append(
+            [variable, *cells, "" if pd.isna(p) else f"{p_value(p)} ({own['test'].iloc[0]})"]
+        )
+    return Grid(["", *(group or "(no group)" for group in groups), "p"], rows)
 
 
 def recordings(quality: pd.DataFrame) -> Grid:

@@ -59,6 +59,7 @@ def test_demo(tmp_path):
     results = registry.load_results(tmp_path / "eegplug-demo")
     assert results.record["simulated"]
     assert results.warnings == []
+    assert results.classification["auc"] > 0.8
     page = (tmp_path / "eegplug-demo/report.html").read_text(encoding="utf-8")
     assert "is lower in patient" in page
     assert "not a medical device" in page
@@ -105,6 +106,7 @@ def test_a_change_to_a_plugins_code_is_recomputed(folder, install):
 @pytest.mark.parametrize(
     ("preset", "variables"),
     [
+        ("screening", (5 + 5) * (19 + 7 + 1) + 5 * (171 + 7 + 21 + 1)),
         ("complexity", 3 * (19 + 7 + 1)),
         ("spectral-distances", 9 * (19 + 9 + 1) + 10 * (171 + 9 + 22 + 1) + 3 * (9 + 22 + 1)),
     ],

@@ -34,6 +34,8 @@ def test_per_group_states_depend_on_labels_and_never_classify():
     statistics = {"test": "student_t"}
     with pytest.raises(SpecError, match="depend on their label and any accuracy would be inflated"):
         registry.load_spec(cohort(PER_GROUP, statistics=statistics))
+    with pytest.raises(SpecError, match="depend on their label"):
+        registry.load_spec(cohort(PER_GROUP, classification={"classifiers": "lda"}))
     results = run(cohort(PER_GROUP, statistics=statistics | {"classifiers": []}))
     assert "are no evidence" in results.warnings[0]
     assert not values(results).equals(values(run(cohort(PER_GROUP, "ABBA"))))

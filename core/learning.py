@@ -1,0 +1,69 @@
+"""The kinds of method that classification is made of."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from .method import Method
+from .recording import Array
+from .results import Predictions
+
+
+class Classifier(Method):
+    """A model that tells groups apart."""
+
+    kind = "classifier"
+    routine: ClassVar[bool] = False
+    """Whether the statistics score it on each variable unless the spec says otherwise."""
+
+    @abstractmethod
+    def estimator(self, seed: int) -> Any:
+        """A new, unfitted scikit-learn classifier, with predict_proba."""
+
+    def grid(self) -> Mapping[str, Sequence[Any]]:
+        """The estimator's parameters to tune inside the training folds, with their values."""
+        return {}
+
+    def per_variable(self, x: Array, positive: NDArray[np.bool_], seed: int = 0) -> Predictions:
+        """Classify by each column of x alone. Override this where a faster way exists."""
+        in_sample, left_out = np.empty((2, *x.shape), bool)
+        for variable in range(x.shape[1]):
+            column = x[:, [variable]]
+            in_sample[:, variable] = self.estimator(seed).fit(column, positive).predict(column)
+            for subject in range(len(x)):
+                rest = np.arange(len(x)) != subject
+                model = self.estimator(seed).fit(column[rest], positive[rest])
+                left_out[subject, variable] = model.predict(column[[subject]])[0]
+        return Predictions(in_sample, left_out)
+
+
+class Selector(Method):
+    """A way to choose features."""
+
+    kind = "selector"
+
+    @abstractmethod
+    def estimator(self, seed: int) -> Any:
+        """A new, unfitted scikit-learn transformer, with get_support."""
+
+
+class Validation(Method):
+    """A way to hold subjects back from everything that is fitted, tuned or chosen."""
+
+    kind = "validation"
+    usual: ClassVar[bool] = False
+    """Whether a spec that names no validation gets this one."""
+
+    inner_folds: int = Field(5, ge=2, description="Folds of the training subjects, to choose by.")
+
+    def column(self) -> str | None:
+        """The column of the participants table that it needs, if any."""
+        return None
+
+    @abstractmethod
+    def folds(self, labels: NDArray[np.intp], column: Sequence[str], seed: int) -> NDArray[np.intp]:
+        """(repeats, subjects): the fold in which each is tested, or −1 for one that only trains."""

@@ -1,0 +1,31 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pydantic import Field, PositiveInt
+
+from ...core import Classifier, Method, Several, hookimpl
+
+
+class DecisionTree(Classifier):
+    """A single decision tree, the classes weighted equally."""
+
+    name = "decision_tree"
+
+    depth: Several[PositiveInt] = Field(
+        (2, 4, 8), min_length=1, description="Depths to choose among."
+    )
+
+    def estimator(self, seed: int) -> Any:
+        from sklearn.tree import DecisionTreeClassifier
+
+        return DecisionTreeClassifier(
+            max_depth=self.depth[0], class_weight="balanced", random_state=seed
+        )
+
+    def grid(self) -> Mapping[str, Sequence[Any]]:
+        return {"max_depth": self.depth}
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [DecisionTree]

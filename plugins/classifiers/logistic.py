@@ -1,0 +1,23 @@
+from typing import Any
+
+from ...core import Classifier, Method, hookimpl
+
+
+class Logistic(Classifier):
+    """Logistic regression with next to no penalty, the classes weighted equally.
+
+    With more features than subjects it fits the training set perfectly; use a selector.
+    """
+
+    name = "logistic"
+
+    def estimator(self, seed: int) -> Any:
+        from sklearn.linear_model import LogisticRegression
+
+        # A trace of penalty gives separable classes a finite solution.
+        return LogisticRegression(C=1e6, class_weight="balanced", max_iter=1000)
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [Logistic]

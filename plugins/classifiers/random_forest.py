@@ -1,0 +1,31 @@
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pydantic import Field, PositiveInt
+
+from ...core import Classifier, Method, Several, hookimpl
+
+
+class RandomForest(Classifier):
+    """A random forest, the classes weighted equally."""
+
+    name = "random_forest"
+    references = ("Breiman 2001, Mach Learn 45(1):5-32",)
+
+    trees: int = Field(100, ge=1, le=100_000, description="How many trees.")
+    leaf: Several[PositiveInt] = Field((1, 3), min_length=1, description="Smallest leaves to try.")
+
+    def estimator(self, seed: int) -> Any:
+        from sklearn.ensemble import RandomForestClassifier
+
+        return RandomForestClassifier(
+            self.trees, min_samples_leaf=self.leaf[0], class_weight="balanced", random_state=seed
+        )
+
+    def grid(self) -> Mapping[str, Sequence[Any]]:
+        return {"min_samples_leaf": self.leaf}
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [RandomForest]

@@ -1,0 +1,85 @@
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ...core import (
+    Array,
+    Band,
+    Feature,
+    Layout,
+    Method,
+    Several,
+    Signal,
+    SpecError,
+    Values,
+    hookimpl,
+)
+from ._power import areas, rate
+
+_BANDS: Any = [
+    {"name": name, "low": low, "high": high}
+    for name, low, high in (
+        ("delta", 0.5, 3.5),
+        ("theta", 3.5, 7),
+        ("alpha", 7, 13),
+        ("beta", 13, 30),
+    )
+]
+
+
+class BandPower(Feature):
+    """The power in each band: absolute, in µV², or relative to the total.
+
+    The trapezoid area of each epoch's periodogram, with the mean removed, a Tukey taper of 0.5
+    and zero-padding to 1/16 Hz. The default bands are Aguilar's: delta 0.5-3.5, theta 3.5-7,
+    alpha 7-13 and beta 13-30 Hz. A band given by name is the spec's, as everywhere. A run gives
+    each band; a call gives their sum, so name one.
+    """
+
+    name = "band_power"
+    references = ("Aguilar 2011, final project, University of Zaragoza",)
+    undefined = "the signal is flat"
+    examples = ({"bands": ["alpha"], "relative": True, "log": True},)
+
+    bands: Several[Band] = Field(_BANDS, min_length=1, description="One, or a list.")
+    relative: bool = Field(False, description="Divide by the power within `total`.")
+    total: Band = Field([0.5, 30], description="What relative power is a share of.")  # type: ignore[assignment]
+    log: bool = Field(False, description="Take each epoch's natural logarithm.")
+
+    @model_validator(mode="after")
+    def _inside_the_total(self) -> Self:
+        for band in self.bands * self.relative:
+            if band.low < self.total.low or band.high > self.total.high:
+                raise SpecError(f"band {band.name!r} reaches outside `total`; widen that")
+        return self
+
+    @property
+    def scale_free(self) -> bool:  # type: ignore[override]
+        return self.relative
+
+    @property
+    def unit(self) -> str:  # type: ignore[override]
+        return "ln " * self.log + ("share" if self.relative else "µV²")
+
+    def check(self, layout: Layout) -> None:
+        rate(self, layout.sfreq, *self.bands, *[self.total] * self.relative)
+
+    def _each(self, x: Array, sfreq: float | None) -> Array:
+        bands = [*self.bands, *[self.total] * self.relative]
+        found = areas(x, rate(self, sfreq, *bands), bands)
+        return np.asarray(found[:-1] / found[-1]) if self.relative else found
+
+    def __call__(self, x: Array, sfreq: float | None = None) -> Array:
+        power: Array = self._each(x, sfreq).sum(axis=0)
+        return np.log(power) if self.log else power
+
+    def measure(self, signal: Signal) -> Iterable[Values]:
+        for band, power in zip(self.bands, self._each(signal.epochs(), signal.sfreq), strict=True):
+            yield self.averaged(signal, np.log(power) if self.log else power, band.name)
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [BandPower]

@@ -1,0 +1,35 @@
+import numpy as np
+from pydantic import Field
+
+from ...core import Array, Band, Feature, Layout, Method, Several, hookimpl
+from ._power import areas, rate
+
+
+class BandRatio(Feature):
+    """The power in some bands over the power in others; by default, theta over alpha.
+
+    Power is as in `band_power`, and the ratio is taken in each epoch.
+    """
+
+    name = "band_ratio"
+    scale_free = True
+    undefined = "the signal is flat"
+    examples = ({"numerator": ["delta", "theta"], "denominator": ["alpha", "beta1"], "log": True},)
+
+    numerator: Several[Band] = Field("theta", min_length=1, description="Bands, summed.")  # type: ignore[arg-type]
+    denominator: Several[Band] = Field("alpha", min_length=1, description="Bands, summed.")  # type: ignore[arg-type]
+    log: bool = Field(False, description="Take each epoch's natural logarithm.")
+
+    def check(self, layout: Layout) -> None:
+        rate(self, layout.sfreq, *self.numerator, *self.denominator)
+
+    def __call__(self, x: Array, sfreq: float | None = None) -> Array:
+        bands = self.numerator + self.denominator
+        above, below = np.split(areas(x, rate(self, sfreq, *bands), bands), [len(self.numerator)])
+        ratio: Array = above.sum(axis=0) / below.sum(axis=0)
+        return np.log(ratio) if self.log else ratio
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [BandRatio]

@@ -1,0 +1,22 @@
+from pydantic import Field
+
+from ...core import Array, Method, hookimpl
+from ._power import OnMeanSpectrum, quantile
+
+
+class EdgeFrequency(OnMeanSpectrum):
+    """The frequency below which most of the power lies, in Welch's spectrum over the epochs."""
+
+    name = "edge_frequency"
+    scale_free = True
+    unit = "Hz"
+
+    share: float = Field(0.95, gt=0, lt=1, description="How much of the power.")
+
+    def describe(self, f: Array, density: Array) -> Array:
+        return quantile(f, density, self.share)
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [EdgeFrequency]

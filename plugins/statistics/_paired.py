@@ -1,0 +1,22 @@
+"""What the tests of two conditions share."""
+
+from pydantic import Field
+
+from ...core import StatisticalTest
+
+
+class Paired(StatisticalTest):
+    compares = "within"
+    examples = ({"first": "eyesopen", "second": "eyesclosed"},)
+
+    first: str = Field(
+        min_length=1, description="A word in the names of one condition's recordings."
+    )
+    second: str = Field(min_length=1, description="The same for the condition that is subtracted.")
+
+    @property
+    def finding(self) -> str:
+        return f"differs between {self.first} and {self.second}"
+
+    def conditions(self) -> tuple[str, str]:
+        return self.first, self.second

@@ -1,0 +1,29 @@
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core import Array, Method, Outcome, hookimpl
+from ._paired import Paired
+
+
+class PairedT(Paired):
+    """The paired t test of two conditions, within each group and over everyone.
+
+    The effect size is the mean of the subjects' differences over their SD.
+    """
+
+    name = "paired_t"
+    effect = "Cohen's dz"
+
+    def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:
+        from scipy.stats import t
+
+        (x,) = samples
+        d = x.mean(axis=0) / np.where(np.ptp(x, axis=0) > 0, x.std(axis=0, ddof=1), np.nan)
+        statistic = d * np.sqrt(len(x))
+        return Outcome(statistic, 2 * t.sf(abs(statistic), len(x) - 1), d)
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [PairedT]

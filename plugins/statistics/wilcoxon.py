@@ -1,0 +1,32 @@
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core import Array, Method, Outcome, hookimpl
+from ._paired import Paired
+
+
+class Wilcoxon(Paired):
+    """Wilcoxon's signed-rank test of two conditions, within each group and over everyone.
+
+    Zero differences are dropped. p comes from the normal approximation, with corrections for
+    continuity and ties. The effect size is the rank-biserial correlation.
+    """
+
+    name = "wilcoxon"
+    effect = "rank-biserial r"
+    references = ("Wilcoxon 1945, Biometrics Bull 1(6):80-83",)
+
+    def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:
+        from scipy.stats import norm, rankdata
+
+        (x,) = samples
+        ranks = (rankdata(abs(x), axis=0) - (x == 0).sum(axis=0)) * (x != 0)
+        balance = np.where(np.ptp(x, axis=0) > 0, (ranks * np.sign(x)).sum(axis=0), np.nan)
+        z = np.maximum(abs(balance) - 1, 0) / np.linalg.norm(ranks, axis=0)
+        return Outcome(balance, 2 * norm.sf(z), balance / ranks.sum(axis=0))
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [Wilcoxon]

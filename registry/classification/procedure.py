@@ -1,0 +1,117 @@
+"""The whole procedure on one training set. It never sees a subject that it is tested on."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.model_selection import ParameterGrid, StratifiedKFold
+
+from ...core import Array, Classifier, Selector
+from ..reading import blamed_on
+
+ALL = "all features"
+Pair = tuple[str, str]
+"""A selector's name, and a classifier's."""
+
+
+class Scaling(NamedTuple):
+    """Missing values become the training median, and then each feature is z-scored."""
+
+    median: Array
+    mean: Array
+    sd: Array
+
+    @classmethod
+    def of(cls, x: Array) -> "Scaling":
+        known = np.isfinite(x)
+        median = np.median(x, axis=0)
+        gaps = ~known.all(axis=0)
+        median[gaps] = np.nanmedian(np.where(known[:, gaps].any(axis=0), x[:, gaps], 0), axis=0)
+        filled = np.where(known, x, median)
+        return cls(
+            median, filled.mean(axis=0), np.where(np.ptp(filled, axis=0) > 0, filled.std(axis=0), 1)
+        )
+
+    def __call__(self, x: Array) -> Array:
+        return np.asarray((np.where(np.isfinite(x), x, self.median) - self.mean) / self.sd)
+
+
+class Model(NamedTuple):
+    scaling: Scaling
+    columns: Any
+    parameters: Mapping[str, Any]
+    estimator: Any
+
+    def probabilities(self, x: Array) -> Array:
+        return np.asarray(self.estimator.predict_proba(self.scaling(x)[:, self.columns]))
+
+
+def fit_classifier(
+    classifier: Classifier, parameters: Mapping[str, Any], z: Array, y: Any, seed: int
+) -> Any:
+    # A model that has not converged is judged by its predictions, like any other.
+    with blamed_on(classifier.name), warnings.catch_warnings(action="ignore"):
+        return classifier.estimator(seed).set_params(**parameters).fit(z, y)
+
+
+@dataclass(frozen=True)
+class Procedure:
+    selectors: Mapping[str, Selector | None]
+    classifiers: Mapping[str, Classifier]
+    inner_folds: int
+    seed: int
+
+    def _selections(self, z: Array, y: Any) -> dict[str, Any]:
+        chosen = {}
+        for name, selector in self.selectors.items():
+            with blamed_on(name):
+                fitted = selector and selector.estimator(self.seed).fit(z, y)
+                chosen[name] = (
+                    np.flatnonzero(fitted.get_support()) if fitted else np.arange(z.shape[1])
+                )
+        return chosen
+
+    def fit(self, x: Array, y: Any) -> tuple[Pair, dict[Pair, Model]]:
+        """Each selector with each classifier, tuned on inner folds; and which of them is best.
+
+        Best is the lowest Brier score with the classes weighted equally. Unlike accuracy, that
+        changes smoothly, so it seldom ties and chooses more steadily on few subjects.
+        """
+        candidates: Sequence[tuple[Pair, Any]] = [
+            ((selector, name), parameters)
+            for selector in self.selectors
+            for name, classifier in self.classifiers.items()
+            for parameters in ParameterGrid({k: list(v) for k, v in classifier.grid().items()})
+        ]
+        losses, sizes = np.zeros(len(candidates)), np.bincount(y)
+        folds = StratifiedKFold(
+            min(self.inner_folds, sizes.min()), shuffle=True, random_state=self.seed
+        )
+        for train, test in folds.split(x, y) if len(candidates) > 1 else ():
+            for index, model in enumerate(self._models(candidates, x[train], y[train])):
+                errors = model.probabilities(x[test]) - np.eye(len(sizes))[y[test]]
+                losses[index] += (errors**2).sum(axis=1) @ (1 / sizes[y[test]])
+        tuned: dict[Pair, Any] = {}
+        for index in np.argsort(losses, kind="stable"):
+            tuned.setdefault(*candidates[index])
+        return next(iter(tuned)), dict(
+            zip(tuned, self._models(list(tuned.items()), x, y), strict=True)
+        )
+
+    def _models(self, candidates: Sequence[tuple[Pair, Any]], x: Array, y: Any) -> list[Model]:
+        scaling = Scaling.of(x)
+        z = scaling(x)
+        columns = self._selections(z, y)
+        return [
+            Model(
+                scaling,
+                columns[selector],
+                parameters,
+                fit_classifier(
+                    self.classifiers[name], parameters, z[:, columns[selector]], y, self.seed
+                ),
+            )
+            for (selector, name), parameters in candidates
+        ]

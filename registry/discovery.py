@@ -25,13 +25,19 @@ class Installed(NamedTuple):
     version: str
 
 
+class _Manager(pluggy.PluginManager):
+    def parse_hookimpl_opts(self, plugin: Any, name: str) -> Any:
+        # Inspecting every name that a module imports would be a fifth of the time of discovery.
+        return super().parse_hookimpl_opts(plugin, name) if name.startswith("eegplug_") else None
+
+
 class Catalogue:
     """Every method that loaded, and what went wrong with those that did not."""
 
     def __init__(self) -> None:
         self.installed: dict[str, Installed] = {}
         self.problems: list[str] = []
-        self._manager = pluggy.PluginManager("eegplug")
+        self._manager = _Manager("eegplug")
         self._manager.add_hookspecs(hooks)
         # Built-ins come first, so that nothing installed later can take their names.
         points = entry_points(group="eegplug")

@@ -10,7 +10,7 @@ import typer
 
 from ..core import EegplugError, EegplugWarning, SpecError
 from ..registry import problems
-from . import methods, studies
+from . import methods, norms, studies
 
 app = typer.Typer(
     add_completion=False,
@@ -30,6 +30,9 @@ for command in (
 app.command("list")(methods.list_methods)
 for other in (methods.show, methods.new_plugin, methods.check):
     app.command()(other)
+
+
+app.add_typer(norms.app, name="norms")
 
 
 def _print_version(asked: bool) -> None:

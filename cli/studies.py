@@ -35,7 +35,8 @@ def init(
         raise SpecError(f"{out} exists. Remove it, or choose another name with --out.")
     out.parent.mkdir(parents=True, exist_ok=True)
     out.write_bytes(text.encode())
-    print(f"Wrote {out}. Read it, then: eegplug run {shlex.quote(str(out))} --out results")
+    then = "norms build {} --out norms.npz" if "\n[norms]" in text else "run {} --out results"
+    print(f"Wrote {out}. Read it, then: eegplug {then.format(shlex.quote(str(out)))}")
 
 
 def validate(spec: Spec) -> None:

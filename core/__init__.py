@@ -17,6 +17,17 @@ from .measures import (
 )
 from .method import Method
 from .montage import CHANNELS, REGIONS, Place, channel_name, channel_order, electrode
+from .normative import (
+    Augmentation,
+    EpochFilter,
+    NormativeStep,
+    Partition,
+    Reliability,
+    Scores,
+    Strata,
+    SubjectDistance,
+    Transform,
+)
 from .parameters import BANDS, Band, Parameters, Several, SpecPath
 from .recording import Array, Entry, Layout, Recording, Signal, Windows
 from .results import BROADBAND, Outcome, Predictions, Values, mean_defined, mean_over_epochs
@@ -31,6 +42,7 @@ __all__ = [
     "Analysis",
     "Array",
     "Arrays",
+    "Augmentation",
     "Band",
     "Chronnectomic",
     "Classifier",
@@ -42,18 +54,23 @@ __all__ = [
     "EegplugError",
     "EegplugWarning",
     "Entry",
+    "EpochFilter",
     "Exhibit",
     "Feature",
     "Layout",
     "Measure",
     "Method",
+    "NormativeStep",
     "Outcome",
     "Parameters",
+    "Partition",
     "Place",
     "Predictions",
     "Preprocessor",
     "Preset",
     "Recording",
+    "Reliability",
+    "Scores",
     "Selector",
     "Several",
     "Signal",
@@ -63,7 +80,10 @@ __all__ = [
     "Spectrum",
     "StateDynamics",
     "StatisticalTest",
+    "Strata",
+    "SubjectDistance",
     "Surrogate",
+    "Transform",
     "Validation",
     "Values",
     "Windows",

@@ -5,7 +5,7 @@ Their calls take any real array-like and receive contiguous float64.
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import ClassVar
@@ -65,8 +65,13 @@ class Feature(Measure):
     def __call__(self, x: Array, sfreq: float | None = None) -> Array:
         """Reduce (..., samples) to (...). NaN where undefined or a sample is not finite."""
 
+    def by_band(self, x: Array, sfreq: float) -> Mapping[str, Array]:
+        """Its value in each band that it has."""
+        return {BROADBAND: self(x, sfreq)}
+
     def measure(self, signal: Signal) -> Iterable[Values]:
-        yield self.averaged(signal, self(signal.epochs(), signal.sfreq))
+        for band, per_epoch in self.by_band(signal.epochs(), signal.sfreq).items():
+            yield self.averaged(signal, per_epoch, band)
 
     def averaged(self, signal: Signal, per_epoch: Array, band: str = BROADBAND) -> Values:
         """Average (epochs, channels), leaving out the epochs in which a channel is flat."""

@@ -68,6 +68,8 @@ class StatisticalTest(Method):
     """The name of its effect size. For two groups, that is positive when the first is higher."""
     assumption: ClassVar[bool] = False
     """Whether it checks another test's assumption, and so is no finding."""
+    for_norms: ClassVar[bool] = False
+    """Whether it is the test of normality that norms use, unless their spec names another."""
 
     @abstractmethod
     def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:

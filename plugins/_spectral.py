@@ -1,7 +1,7 @@
 """What the measures on normalised spectra share."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Self
 
 import numpy as np
@@ -87,6 +87,10 @@ class SpectrumEntropy(OnSpectra, Feature):
         if sfreq is None:
             raise SpecError(f"{self.name} needs the sampling rate: call it as f(x, sfreq)")
         return mean_defined(self.entropy(self.normalised(x, sfreq, self.all_bands[0])), axis=-1)
+
+    def by_band(self, x: Array, sfreq: float) -> Mapping[str, Array]:
+        spectra = ((band.name, self.normalised(x, sfreq, band)) for band in self.all_bands)
+        return {name: mean_defined(self.entropy(p), axis=-1) for name, p in spectra}
 
     def measure(self, signal: Signal) -> Iterable[Values]:
         for band in self.all_bands:

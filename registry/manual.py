@@ -22,6 +22,7 @@ from ..core import (
 )
 from .describe import describe
 from .discovery import catalogue, derived_from, find
+from .spec import Norms
 from .sweeps import nested_kind
 
 _LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
@@ -87,6 +88,9 @@ def snippet(method: type[Method]) -> str:
     for base, key in _KEYS.items():
         if issubclass(method, base):
             return f"{key} = {nested}"
+    for key, field in Norms.model_fields.items():
+        if (kind := nested_kind(field.annotation)) and issubclass(method, kind):
+            return f"[norms]\n{key} = {nested}"
     for host in derived_from(Measure):
         for key, field in host.model_fields.items():
             if (kind := nested_kind(field.annotation)) and issubclass(method, kind):

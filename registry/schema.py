@@ -8,6 +8,7 @@ from ..core import (
     Band,
     Classifier,
     Method,
+    NormativeStep,
     Preprocessor,
     Selector,
     Source,
@@ -18,7 +19,15 @@ from .discovery import derived_from
 from .spec import RunSpec
 from .sweeps import Range, is_number
 
-_NEVER_SWEPT = (Source, Preprocessor, StatisticalTest, Classifier, Selector, Validation)
+_NEVER_SWEPT = (
+    Source,
+    Preprocessor,
+    StatisticalTest,
+    Classifier,
+    Selector,
+    Validation,
+    NormativeStep,
+)
 _RANGE = Range.model_json_schema()
 
 

@@ -17,17 +17,25 @@ from pydantic import (
 
 from ..core import (
     BANDS,
+    Augmentation,
     Band,
     Classifier,
     CohortAnalysis,
+    EpochFilter,
     Measure,
+    NormativeStep,
     Parameters,
     Preprocessor,
+    Reliability,
+    Scores,
     Selector,
     Several,
     Source,
     SpecError,
     StatisticalTest,
+    Strata,
+    SubjectDistance,
+    Transform,
     Validation,
 )
 from ..core.results import Level
@@ -70,6 +78,18 @@ class Statistics(Parameters):
     )
 
 
+def _usual(
+    base: type[NormativeStep] | type[Validation], description: str, several: bool = False
+) -> Any:
+    """A field whose default is whichever method of that sort declares itself the usual one."""
+
+    def names() -> Any:
+        found = [method.name for method in derived_from(base) if getattr(method, "usual", False)]
+        return found if several else next(iter(found), None)
+
+    return Field(default_factory=names, description=description)
+
+
 class Classification(Parameters):
     """How subjects are classified, and how that is tested."""
 
@@ -79,9 +99,7 @@ class Classification(Parameters):
     selectors: Several[Selector] = Field((), description="Without one, all features are used.")
     keep_all: bool = Field(False, description="Beside the selectors, try all the features too.")
     classifiers: Several[Classifier] = Field(min_length=1, description="Those to choose among.")
-    validation: Validation = Field(  # type: ignore[assignment]
-        default_factory=lambda: next((v.name for v in derived_from(Validation) if v.usual), None)
-    )
+    validation: Validation = _usual(Validation, "How subjects are held back.")
     levels: Several[Level] | None = Field(None, min_length=1, description="Use only these levels.")
     permutations: int = Field(0, ge=0, le=10**5, description="Shuffles of the labels, for a p.")
 
@@ -92,6 +110,25 @@ class Classification(Parameters):
         if len(set(groups)) < len(groups) or not all(classes or ()):
             raise SpecError("each class needs a group, and no group may be in two")
         return classes
+
+
+class Norms(Parameters):
+    """How a normative database is built."""
+
+    groups: Several[Label] | None = Field(None, min_length=1, description="The healthy ones.")
+    reliability: Several[Reliability] = _usual(Reliability, "Reported, per variable.", several=True)
+    virtual: Several[Augmentation] = _usual(Augmentation, "For reliability alone.", several=True)
+    transform: Transform = _usual(Transform, "Applied to the variables that are always positive.")
+    normality: StatisticalTest = Field(  # type: ignore[assignment]
+        default_factory=lambda: next(
+            (t.name for t in derived_from(StatisticalTest) if t.for_norms), None
+        )
+    )
+    filter: EpochFilter = _usual(EpochFilter, "Drops epochs until every variable is normal.")
+    distance: SubjectDistance = _usual(SubjectDistance, "Between two subjects.")
+    strata: Strata = _usual(Strata, "Divides the subjects into clusters.")
+    scores: Scores = _usual(Scores, "How unusual each variable is.")
+    false_alarms: float = Field(0.05, gt=0, le=0.5, description="Healthy people's share outside.")
 
 
 class RunSpec(Parameters):
@@ -106,6 +143,7 @@ class RunSpec(Parameters):
     measures: tuple[Measure, ...] = Field(min_length=1)
     statistics: Statistics | None = None
     classification: Classification | None = None
+    norms: Norms | None = Field(None, description="For `eegplug norms build`.")
 
     @model_validator(mode="wrap")
     @classmethod

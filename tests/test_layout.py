@@ -51,8 +51,8 @@ def test_core_needs_three_libraries():
 
 @pytest.mark.parametrize("folder", ["registry", "cli"])
 def test_no_method_is_named(folder):
-    # "simulated" is also a column of the results.
-    names = {each.method.name for each in registry.methods()} - {"simulated"}
+    # These three are also a column of the results, a key of them, and the scale of an axis.
+    names = {each.method.name for each in registry.methods()} - {"simulated", "permutation", "log"}
     texts = {node.value for _, node in nodes(folder) if isinstance(node, ast.Constant)}
     assert not names & texts
 

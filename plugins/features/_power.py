@@ -2,12 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from ...core import Array, Band, Feature, Layout, Signal, SpecError, Values, mean_defined
+from .._fourier import bins_within
 from .._usable import usable
 
 RESOLUTION = 1 / 16  # Hz
@@ -29,16 +31,42 @@ def _cleaned(x: Array) -> tuple[Array, Any]:
 
 def areas(x: Array, sfreq: float, bands: Iterable[Band]) -> Array:
     """(bands, ...): the area of the Tukey-tapered, zero-padded periodogram over each band."""
-    from scipy.signal import periodogram
-
     x, factor = _cleaned(x)
-    rows, found = x.reshape(-1, x.shape[-1]), []
-    points = max(x.shape[-1], round(sfreq / RESOLUTION))
-    for block in np.array_split(rows, 1 + len(rows) * points // 2**21):
-        f, density = periodogram(block, sfreq, ("tukey", 0.5), points)
-        inside = [(f > band.low - 1e-9) & (f < band.high + 1e-9) for band in bands]
-        found.append([np.trapezoid(density[:, kept], f[kept]) for kept in inside])
-    return np.asarray(np.concatenate(found, axis=1).reshape(-1, *x.shape[:-1]) * factor[..., 0])
+    rows, n = x.reshape(-1, x.shape[-1]), x.shape[-1]
+    taper, weights = _area_weights(n, sfreq, tuple(band.edges for band in bands))
+    found = []
+    for block in np.array_split(rows, 1 + rows.size // 2**18):
+        transform = np.fft.rfft((block - block.mean(axis=1, keepdims=True)) * taper, 2 * n)
+        found.append((transform.real**2 + transform.imag**2) @ weights)
+    powers = np.maximum(np.concatenate(found).T, np.finfo(float).tiny)
+    return np.asarray(powers.reshape(-1, *x.shape[:-1]) * factor[..., 0])
+
+
+@lru_cache(16)
+def _area_weights(
+    n: int, sfreq: float, bands: tuple[tuple[float, float], ...]
+) -> tuple[Array, Array]:
+    """The taper, and what each bin of a transform of length 2n adds to each band's area.
+
+    Any zero-padded periodogram is a linear function of the autocorrelation, which that shorter
+    transform already holds. So the long transform is only ever taken of the trapezoid's weights.
+    """
+    from scipy.signal import get_window
+
+    taper, points = get_window(("tukey", 0.5), n), max(n, round(sfreq / RESOLUTION))
+    columns = []
+    for band in bands:
+        kept, trapezoid = bins_within(band, points, sfreq), np.zeros(points)
+        if kept.stop - kept.start < 2:
+            raise SpecError(f"the band {band[0]:g}-{band[1]:g} Hz is too narrow; widen it")
+        trapezoid[kept] = 2 / points / (taper @ taper)
+        trapezoid[[kept.start, kept.stop - 1]] /= 2
+        trapezoid[0] /= 2  # A one-sided density does not double 0 Hz.
+        by_lag = np.fft.fft(trapezoid).real[:n]
+        column = np.fft.rfft(np.r_[by_lag, 0, by_lag[:0:-1]]).real / n
+        column[[0, -1]] /= 2
+        columns.append(column)
+    return taper, np.transpose(columns)
 
 
 class OnMeanSpectrum(Feature):

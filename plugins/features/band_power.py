@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -11,9 +11,7 @@ from ...core import (
     Layout,
     Method,
     Several,
-    Signal,
     SpecError,
-    Values,
     hookimpl,
 )
 from ._power import areas, rate
@@ -75,9 +73,9 @@ class BandPower(Feature):
         power: Array = self._each(x, sfreq).sum(axis=0)
         return np.log(power) if self.log else power
 
-    def measure(self, signal: Signal) -> Iterable[Values]:
-        for band, power in zip(self.bands, self._each(signal.epochs(), signal.sfreq), strict=True):
-            yield self.averaged(signal, np.log(power) if self.log else power, band.name)
+    def by_band(self, x: Array, sfreq: float) -> Mapping[str, Array]:
+        powers = np.log(self._each(x, sfreq)) if self.log else self._each(x, sfreq)
+        return {band.name: power for band, power in zip(self.bands, powers, strict=True)}
 
 
 @hookimpl

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core import Classifier, EegplugError, Layout, SpecError, warn
 from ..describe import describe
+from ..matching import origin
 from ..naming import method_names
 from ..spec import RunSpec
 from ..validation import get
@@ -29,26 +30,12 @@ def model_files(
     import skops.io
 
     assert spec.classification
-    model, source = classified.model, describe(spec.source)
+    model = classified.model
     estimator = skops.io.dumps(model.estimator)
-    montages = [layout.channels for layout in layouts]
-    every = list(dict.fromkeys(channel for montage in montages for channel in montage))
-    study = {
-        k: v
-        for k, v in describe(spec).items()
-        if k not in ("source", "statistics", "classification")
-    }
     about = {
         "format_version": FORMAT_VERSION,
-        "simulated": spec.source.simulated,
         "scikit-learn": version("scikit-learn"),
-        "spec": study,
-        "reading": {
-            key: source[key] for key in ("plugin", *spec.source.reading_options) if key in source
-        },
-        "rates": sorted({layout.sfreq for layout in layouts}),
-        "channels": every,
-        "needed_channels": [c for c in every if all(c in montage for montage in montages)],
+        **origin(spec, layouts),
         "classes": classified.summary["classes"],
         "features": classified.features.iloc[model.columns].to_numpy().tolist(),
         "scaling": [values[model.columns].tolist() for values in model.scaling],

@@ -1,7 +1,6 @@
 """Applying a run's model to new recordings."""
 
 import os
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,17 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import CohortAnalysis, DataError, Preprocessor, Recording, SpecError, warn
+from ...core import CohortAnalysis, DataError, warn
 from .. import fitted
 from ..cache import Cache
-from ..discovery import derived_from
-from ..faults import screened
+from ..matching import matched
 from ..notes import by_note
 from ..pool import each, share_cores
-from ..reading import check, refuse_if_none_left
-from ..spec import RunSpec, load_spec, suggest_source
+from ..reading import refuse_if_none_left
 from ..table import KEYS, Table
-from ..validation import get
 from ..worker import Plan, measure_recording
 from .model import load_model
 
@@ -45,20 +41,7 @@ def predict(
     about = stored.about
     if about["simulated"]:
         warn("this model was trained on simulated recordings, and says nothing about a person")
-    sources = [_source(given, about["reading"]) for given in recordings]
-    if not sources:
-        raise SpecError("give at least one recording")
-    spec = load_spec({**about["spec"], "source": sources[0]})
-    entries = [
-        replace(
-            entry,
-            load=partial(
-                _as_in_training, entry.load, about, spec.model_copy(update={"source": None})
-            ),
-        )
-        for source in sources
-        for entry in source.entries()
-    ]
+    spec, entries = matched(about, recordings)
     workers, threads = share_cores(jobs, len(entries))
     fits = {
         at: fitted.load_fit(Path(folder) / fitted.FILE, measure, spec.preprocess)
@@ -100,40 +83,3 @@ def predict(
     ):
         warn(line)
     return predictions
-
-
-def _source(given: Any, reading: dict[str, Any]) -> Any:
-    data = Path(given).absolute() if isinstance(given, str | os.PathLike) else given
-    if not (table := suggest_source(data)):
-        raise SpecError(f"{given} is no recording that an installed source reads. Check the path.")
-    table |= reading if reading["plugin"] == table["plugin"] else {}
-    return get(table.pop("plugin"), **table)
-
-
-def _as_in_training(
-    load: Callable[[], Recording], about: dict[str, Any], spec: RunSpec
-) -> Recording:
-    """The recording with the training's channels alone, at a rate that the training had."""
-    recording = load()
-    if lacking := [name for name in about["needed_channels"] if name not in recording.channels]:
-        raise DataError(f"it lacks {', '.join(lacking)}, which the model needs")
-    kept = np.isin(recording.channels, about["channels"])
-    channels = tuple(np.array(recording.channels)[kept].tolist())
-    recording = replace(recording, data=recording.data[kept], channels=channels)
-    rates: Sequence[float] = about["rates"]
-    own, trained = (
-        check(
-            recording.layout._replace(sfreq=rate),
-            spec.preprocess,
-            spec.epochs.seconds,
-            spec.measures,
-        )
-        for rate in (recording.sfreq, rates[-1])
-    )
-    if recording.sfreq in rates or own.sfreq == trained.sfreq:
-        return recording
-    for step in filter(None, (kind.to_rate(rates[-1]) for kind in derived_from(Preprocessor))):
-        warn(f"resampled from {recording.sfreq:g} Hz to the model's {rates[-1]:g} Hz")
-        # Faults first: resampling would turn a flat stretch into what looks like signal.
-        return step(screened(recording))
-    raise DataError(f"its rate is {recording.sfreq:g} Hz, and the model needs {rates[-1]:g} Hz")

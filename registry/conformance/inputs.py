@@ -30,14 +30,11 @@ def _recording(seed: int, cut: int) -> Recording:
     return Recording(_noise(seed, (len(CHANNELS), 2600), 0.9) / 10, SFREQ, CHANNELS, stretches)
 
 
-@st.composite
-def _distributions(draw: st.DrawFn) -> Array:
-    """Three distributions as rows: p, q and r."""
-    bins = draw(st.integers(2, 12))
-    weights = st.lists(
-        st.one_of(st.integers(1, 9), st.integers(0, 999)), min_size=bins, max_size=bins
-    )
-    three = np.array([draw(weights.filter(any)) for _ in range(3)], float)
+def _distributions(weights: bytes) -> Array:
+    """Three distributions as rows: p, q and r. About one bin in five is empty."""
+    drawn = np.frombuffer(weights, np.uint8)[: len(weights) // 3 * 3].reshape(3, -1)
+    three = np.where(drawn % 5 == 4, 0, (1.0 + drawn) ** 2)
+    three[:, 0] += ~three.any(axis=1)
     return np.asarray(three / three.sum(axis=1, keepdims=True))
 
 
@@ -56,7 +53,7 @@ Seed = Annotated[int, seeds]
 Signals = Annotated[Array, _signals(st.integers(2, 4))]
 Batches = Annotated[Array, _signals(st.integers(1, 3), st.integers(2, 4))]
 Spoilers = Annotated[float, st.sampled_from([np.nan, np.inf, -np.inf])]
-Distributions = Annotated[Array, _distributions()]
+Distributions = Annotated[Array, st.binary(min_size=6, max_size=57).map(_distributions)]
 Recordings = Annotated[Recording, st.builds(_recording, seeds, st.integers(1, 300))]
 Dynamics = Annotated[
     StateDynamics,

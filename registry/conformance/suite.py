@@ -15,7 +15,7 @@ import numpy as np
 from ...core import Analysis, Method, Source
 from ..discovery import find
 from ..validation import in_scope
-from . import general, measures, steps
+from . import general, measures, normative, steps
 
 EXAMPLES = 20
 Rule = Callable[..., None]
@@ -89,13 +89,13 @@ class Check:
 def checks(method: str | type[Method]) -> list[Check]:
     """Every check that applies to a method, given by its name or its class.
 
-    A rule is a public function of `general`, `measures` or `steps`. It applies to the kind that
+    A rule is a public function of one of the modules below. It applies to the kind that
     its first argument is annotated with, and its other arguments carry their strategies.
     """
     cls = find(method, Method) if isinstance(method, str) else method
     rules = [
         rule
-        for module in (general, measures, steps)
+        for module in (general, measures, normative, steps)
         for name, rule in vars(module).items()
         if inspect.isfunction(rule) and rule.__module__ == module.__name__ and name[0] != "_"
         if issubclass(cls, next(iter(rule.__annotations__.values())))

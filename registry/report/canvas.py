@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
@@ -48,3 +49,13 @@ def embedded(drawing: Drawing) -> str:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser supplies the font.
         drawing.draw().savefig(buffer, format="svg", dpi=110, metadata={"Date": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+def template(name: str) -> jinja2.Template:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    ).get_template(f"{name}.html.jinja")

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
-import jinja2
 import pandas as pd
 import tomli_w
 
@@ -21,7 +20,7 @@ from ..statistics import LEADING, named_tests
 from ..subjects import Subjects
 from ..table import KEYS
 from . import findings, tables
-from .canvas import Drawing, embedded
+from .canvas import Drawing, embedded, template
 from .classification import classification_part
 from .exhibits import exhibit_drawings
 from .figures import Figures
@@ -66,16 +65,9 @@ def render(
     ]
     images = each(embedded, drawings, workers, "Drawing", progress)
 
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     assert results.demographics is not None
     used = results.quality[results.quality["status"] == "ok"]
-    return environment.get_template("page.html.jinja").render(
+    return template("page").render(
         record=results.record,
         alpha=alpha,
         comparisons=findings.comparisons(

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.signal import welch
 
 from eegplug import registry
 
@@ -34,8 +33,10 @@ def test_aaft_follows_its_three_steps():
 
 def test_iteration_brings_one_channels_spectrum_closer():
     x = np.exp(np.apply_along_axis(np.convolve, 1, noise(1, 4000), np.ones(9) / 70, "same"))
-    errors = [abs(np.log(welch(surrogate(name, x))[1] / welch(x)[1])).mean() for name in NAMES[1:]]
-    assert errors[1] < errors[0] / 2
+    errors = [
+        np.linalg.norm(abs(np.fft.rfft(surrogate(n, x))) - abs(np.fft.rfft(x))) for n in NAMES[1:]
+    ]
+    assert errors[1] < errors[0] / 5
 
 
 @pytest.mark.parametrize("name", NAMES)

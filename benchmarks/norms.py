@@ -32,9 +32,13 @@ def planted(database, own, at, columns):
     fit, found = without(at, database.values, own, database.ages, settings, 0), []
     for column in (-1, *columns):
         x = database.values[at] * np.where(np.arange(len(database.variables)) == column, 4, 1)
-        verdict = fit.judge(profile(x, settings, fit.parameters, 0), settings)
+        person = profile(x, settings, fit.parameters, 0)
+        verdict = fit.judge(person, settings)
         firsts = [abs(scores).argmax() == column for scores in (verdict.z_conditional, verdict.z)]
-        found.append([*firsts, not verdict.within])
+        others = (settings.model_copy(update={"false_alarms": rate}) for rate in (0.05, 0.1))
+        found.append(
+            [*firsts, not verdict.within, *(not fit.judge(person, s).within for s in others)]
+        )
     return found
 
 
@@ -45,7 +49,7 @@ if __name__ == "__main__":
     shares = np.mean(
         pool(joblib.delayed(planted)(database, own, at, columns) for at in range(len(own))), 0
     )
-    header("Times 4", "First by z_conditional", "First by z", "Flagged")
+    header("Times 4", "First by z_conditional", "First by z", "Flagged", "At 0.05", "At 0.1")
     names = [
         "nothing",
         *(f"{database.variables[at][2]} {database.variables[at][1]}" for at in columns),

@@ -13,6 +13,7 @@ from ..core import DataError, Entry, Layout, Preprocessor, Recording, SpecError,
 from .describe import describe
 from .discovery import derived_from
 from .faults import screened
+from .notes import collected
 from .reading import check
 from .spec import RunSpec, load_spec, suggest_source
 from .validation import get
@@ -77,5 +78,7 @@ def _as_before(load: Callable[[], Recording], about: dict[str, Any], spec: RunSp
     for step in filter(None, (kind.to_rate(rates[-1]) for kind in derived_from(Preprocessor))):
         warn(f"resampled from {recording.sfreq:g} Hz to the earlier recordings' {rates[-1]:g} Hz")
         # Faults first: resampling would turn a flat stretch into what looks like signal.
-        return step(screened(recording))
+        with collected([]):  # Reading finds them again, and warns then.
+            recording = screened(recording)
+        return step(recording)
     raise DataError(f"its rate is {recording.sfreq:g} Hz, and must be {rates[-1]:g} Hz")

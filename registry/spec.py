@@ -128,7 +128,7 @@ class Norms(Parameters):
     distance: SubjectDistance = _usual(SubjectDistance, "Between two subjects.")
     strata: Strata = _usual(Strata, "Divides the subjects into clusters.")
     scores: Scores = _usual(Scores, "How unusual each variable is.")
-    false_alarms: float = Field(0.05, gt=0, le=0.5, description="Healthy people's share outside.")
+    false_alarms: float = Field(0.08, gt=0, le=0.5, description="Healthy people's share outside.")
 
 
 class RunSpec(Parameters):

@@ -1,8 +1,10 @@
+from typing import Annotated
+
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from ...core import Array, EpochFilter, Method, hookimpl
+from ...core import Array, EpochFilter, Method, Several, hookimpl
 
 
 class GeneticFilter(EpochFilter):
@@ -19,18 +21,27 @@ class GeneticFilter(EpochFilter):
     references = ("Aguilar 2011, final project, University of Zaragoza",)
     examples = ({"share": 0.15, "generations": 50},)
 
-    share: float = Field(0.3, gt=0, le=0.8, description="The share of the epochs to drop.")
+    share: Several[Annotated[float, Field(gt=0, le=0.8)]] = Field(
+        (0.15, 0.3, 0.45), min_length=1, description="Shares of the epochs to drop, tried in turn."
+    )
     elite: float = Field(0.1, gt=0, lt=1, description="The share that passes unchanged.")
     worst: float = Field(0.5, ge=0, le=0.9, description="The share that is dropped.")
     swaps: int = Field(3, ge=1, description="The most pairs that a mutation swaps.")
-    generations: int = Field(5000, ge=1, description="It gives up after so many.")
+    generations: int = Field(5000, ge=1, description="A share is given up after so many.")
 
     def __call__(self, x: Array, seed: int) -> NDArray[np.bool_]:
+        for share in self.share:
+            kept, converged = self._evolve(x, share, seed)
+            if converged:
+                break
+        return kept
+
+    def _evolve(self, x: Array, share: float, seed: int) -> tuple[NDArray[np.bool_], bool]:
         from .._anderson import CRITICAL, p_value
         from ._subsets import Subsets, crossed
 
         rng, subsets, n = np.random.default_rng(seed), Subsets(x), len(x)
-        size, dropped = max(4, n // 2), round(self.share * n)
+        size, dropped = max(4, n // 2), round(share * n)
         elite, fertile = max(1, round(self.elite * size)), max(2, round((1 - self.worst) * size))
         population = rng.permuted(np.tile(np.arange(n), (size, 1)), axis=1)
         for _ in range(self.generations):
@@ -48,7 +59,7 @@ class GeneticFilter(EpochFilter):
                 a, b = rng.integers(n, size=(2, len(rows)))
                 children[rows, a], children[rows, b] = children[rows, b], children[rows, a]
             population[elite:] = children
-        return np.asarray(masks[ranked[0]])
+        return masks[ranked[0]], bool(found[ranked[0]].max() <= CRITICAL)
 
 
 @hookimpl

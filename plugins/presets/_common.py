@@ -10,7 +10,7 @@ def lowest_rate(layouts: Sequence[Layout]) -> float:
     return min(layout.sfreq for layout in layouts)
 
 
-def preparation(layouts: Sequence[Layout], low: float, high: float) -> str:
+def preparation(layouts: Sequence[Layout], low: float, high: float, average: bool = True) -> str:
     """One rate, the average reference and a band-pass filter, as far as the recordings allow."""
     rate = lowest_rate(layouts)
     steps = []
@@ -19,7 +19,13 @@ def preparation(layouts: Sequence[Layout], low: float, high: float) -> str:
             "# The recordings differ in rate, and most measures depend on it.\n"
             f'[[preprocess]]\nplugin = "resample"\nsfreq = {rate!r}'
         )
-    if any(len(x.channels) < 3 or all("-" in name for name in x.channels) for x in layouts):
+    if not average:
+        steps.append(
+            "# The recordings keep their own reference, in which a change at one electrode stands\n"
+            "# out best. If they differ in reference, or share a large signal, uncomment this:\n"
+            '# [[preprocess]]\n# plugin = "average_reference"'
+        )
+    elif any(len(x.channels) < 3 or all("-" in name for name in x.channels) for x in layouts):
         steps.append("# No average reference: some recordings are bipolar, or have few channels.")
     else:
         steps.append('[[preprocess]]\nplugin = "average_reference"')

@@ -14,7 +14,7 @@ class Normative(Preset):
 
     def study(self, layouts: Sequence[Layout]) -> str:
         return f"""\
-{preparation(layouts, 0.5, 40)}
+{preparation(layouts, 0.5, 40, average=False)}
 
 [epochs]
 seconds = 1
@@ -27,7 +27,7 @@ plugin = "band_power"    # any feature can stand here
 transform = "box_cox"
 filter = "greedy_filter"    # or "genetic_filter"
 strata = "hierarchical"
-false_alarms = 0.05    # the share of healthy people whose scores may fall outside
+false_alarms = 0.08    # the share of healthy people whose scores may fall outside
 """
 
     def statistics(self, groups: int) -> str:

@@ -116,7 +116,7 @@ class Fit:
         scale = np.median(largest, axis=0)
         ranked = np.sort((largest / scale).max(axis=1))
         limit = ranked[
-            min(len(ranked), math.ceil((len(ranked) + 1) * (1 - settings.false_alarms))) - 1
+            min(len(ranked), math.ceil((len(ranked) + 1) * (1 - settings.false_alarms) - 1e-9)) - 1
         ]
         unusualness = (np.abs([z, z_conditional]).max(axis=1) / scale).max() / limit
 

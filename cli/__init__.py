@@ -7,12 +7,8 @@ __all__ = ["main"]
 
 def main() -> None:
     # Importing makes many objects and no garbage. Searching them for cycles, then and again at
-    # exit, would be a fifth of a short command's time.
+    # exit, would be a fifth of a short command's time. It is turned on again after discovery.
     gc.disable()
-    from ..registry import problems
     from .app import run
 
-    problems()
-    gc.freeze()
-    gc.enable()
     run()

@@ -1,5 +1,6 @@
 """The commands put together, and how they end."""
 
+import gc
 import io
 import os
 import sys
@@ -10,6 +11,7 @@ import typer
 
 from ..core import EegplugError, EegplugWarning, SpecError
 from ..registry import problems
+from ..registry.listing import listing
 from . import methods, norms, studies
 
 app = typer.Typer(
@@ -45,6 +47,7 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _before_any_command(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
@@ -53,8 +56,10 @@ def _before_any_command(
 
     Exit status: 0 done; 1 failed; 2 a wrong spec or call; 3 done, with recordings left out.
     """
-    for problem in problems():
+    for problem in listing()[1] if context.invoked_subcommand == "list" else problems():
         print(f"warning: {problem}", file=sys.stderr)
+    gc.freeze()
+    gc.enable()
 
 
 def _show_warning(message: object, *_: object, **__: object) -> None:

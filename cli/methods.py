@@ -11,6 +11,7 @@ import typer
 
 from .. import registry
 from ..core import EegplugError, SpecError
+from ..registry.listing import listing
 
 Name = Annotated[str, typer.Argument(help="A method's name, as `eegplug list` gives it.")]
 
@@ -20,10 +21,9 @@ def list_methods(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """List every installed method."""
-    rows = [
-        {"name": method.name, "kind": method.kind, "summary": method.summary(), "package": package}
-        for method, package, _ in registry.methods(kind)
-    ]
+    rows = [row for row in listing()[0] if kind in (None, row["kind"])]
+    if not rows:
+        registry.methods(kind)  # Refuses a kind that does not exist.
     if as_json:
         print(json.dumps(rows, indent=1))
         return

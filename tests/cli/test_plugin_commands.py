@@ -88,3 +88,19 @@ def test_check_fails_a_wrong_distance_and_shows_a_small_input(install):
     )
     assert command("check", "broken").returncode == 1
     assert command("check", "absent").returncode == 2
+
+
+def test_the_remembered_list_follows_every_change(install, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    code = plugin('class M(Feature):\n "First words."\n name = "mine"\n def __call__(s, x): ...')
+    before = command("list").stdout
+    assert command("list").stdout == before
+    install("mine", code)
+    assert "First words." in command("list").stdout
+    install("mine", code.replace("First", "Other"))
+    assert "Other words." in command("list").stdout
+    install("mine", "import no_such_library")
+    for _ in range(2):
+        done = command("list")
+        assert done.stdout == before
+        assert "no_such_library" in done.stderr

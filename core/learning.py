@@ -17,6 +17,7 @@ class Classifier(Method):
     """A model that tells groups apart."""
 
     kind = "classifier"
+    two_classes_only: ClassVar[bool] = False
     routine: ClassVar[bool] = False
     """Whether the statistics score it on each variable unless the spec says otherwise."""
 

@@ -37,7 +37,7 @@ def load_fit(path: Path, measure: CohortAnalysis, steps: Sequence[Preprocessor])
         raise
     except (ValueError, KeyError, TypeError):
         raise SpecError(
-            f"{path} is missing or damaged. Give the {FILE} of an earlier run."
+            f"{path} is missing, damaged or no fit. Give an earlier run's {FILE}."
         ) from None
     if len(found) > 1:
         found = [at for at in found if stored[at].get("label") == measure.label]

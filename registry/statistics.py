@@ -122,7 +122,10 @@ def compare_groups(subjects: Subjects, settings: Statistics, seed: int) -> pd.Da
                 ]
     joined = pd.concat(tables, ignore_index=True)
     if untested := int(joined["p"].isna().sum()):
-        warn(f"{untested} tests have no result: too few subjects have a value, or all are equal")
+        warn(
+            f"{untested} tests have no result: too few subjects have a value, all values are "
+            "equal, or a covariate repeats what is tested"
+        )
     return joined.reindex(columns=[*LEADING, *(c for c in joined.columns if c not in LEADING)])
 
 

@@ -1,7 +1,7 @@
 """Meta-states across the cohort: pooling the windows, and the stored form of the states.
 
-Stored are `channels` and, for each band and set of states, `states/LOW-HIGH/GROUP` as (states,
-edges) with each state's number in `numbers/LOW-HIGH/GROUP`. GROUP is empty for pooled states.
+Stored are `channels`, `sfreq` and, for each band and set of states, `states/LOW-HIGH/GROUP` as
+(states, edges) with each state's number in `numbers/LOW-HIGH/GROUP`. GROUP is empty if pooled.
 """
 
 from collections import Counter
@@ -50,7 +50,10 @@ def fit_all(
     if reference is not None and reference not in members:
         raise unknown("reference_group", reference, members)
 
-    fitted = {"channels": np.array(channels)}
+    fitted = {
+        "channels": np.array(channels),
+        "sfreq": np.unique([own["sfreq"] for own in collected]),
+    }
     for band in bands:
         for group in sorted(members, key=lambda group: group != reference):
             pooled = (

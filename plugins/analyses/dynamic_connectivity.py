@@ -109,7 +109,9 @@ class DynamicConnectivity(WithConnectivity):
                     self.bands[index].name,
                     statistic,
                     part,
-                    reason=self.connectivity[part].undefined,
+                    reason=self.connectivity[part].undefined
+                    if np.isnan(observed[part, index]).any()
+                    else "too few surrogates differ",
                     baseline=1 if statistic == "sd_normalised" else None,
                     summarise=statistic in ("mean", "sd", "sd_normalised"),
                 )

@@ -24,6 +24,7 @@ from ...core import (
     Surrogate,
     Values,
     hookimpl,
+    warn,
 )
 from .._instantaneous import Instantaneous
 from ._fitted_states import fit_all, key, states_of, stretch
@@ -132,7 +133,7 @@ class MetaStates(CohortAnalysis):
 
     def collect(self, signal: Signal, recordings: int) -> Arrays:
         x = stretch(signal, self.seconds, signal.channels)
-        collected = {"channels": np.array(signal.channels)}
+        collected = {"channels": np.array(signal.channels), "sfreq": np.array([signal.sfreq])}
         for band in self.bands:
             windows = self.course(x, signal.sfreq, band).windows(max(1, self.windows // recordings))
             collected[key("means", band)], collected[key("lengths", band)] = windows
@@ -146,6 +147,11 @@ class MetaStates(CohortAnalysis):
         if self.uses_groups and not group:
             raise DataError("per-group states need the recording's group")
         x = stretch(signal, self.seconds, fitted["channels"].tolist())
+        if signal.sfreq not in fitted["sfreq"]:
+            warn(
+                f"the states were fitted at {fitted['sfreq'][0]:g} Hz, and most metrics depend on "
+                "the rate. Resample to that under [[preprocess]]"
+            )
         known = [states_of(fitted, band, group) for band in self.bands]
 
         def scores(x: Array, refit: bool) -> Iterator[Array]:

@@ -19,6 +19,7 @@ class RocThreshold(Classifier):
 
     name = "roc_threshold"
     routine = True
+    two_classes_only = True
 
     def estimator(self, seed: int) -> Any:
         from ._threshold_estimator import ThresholdClassifier

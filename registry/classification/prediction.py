@@ -55,6 +55,7 @@ def predict(
     known = {
         key: at for at, key in enumerate(table.variables[KEYS].itertuples(index=False, name=None))
     }
+    furthest = np.linalg.norm(about["training"]["z"], axis=1).max()
     predictions = []
     for row, result in enumerate(measured):
         x = np.append(table.wide(row), np.nan)[[known.get(key, -1) for key in keys]]
@@ -69,6 +70,10 @@ def predict(
         if missing:
             result.notes.append(
                 f"{missing} of {len(x)} features have no value, and get the training median"
+            )
+        if np.linalg.norm(stored.model.scaling(x)) > 2 * furthest:
+            result.notes.append(
+                "it is unlike every training recording, so its probabilities mean little"
             )
         chances = dict(
             zip(about["classes"], stored.model.probabilities(x[None])[0].tolist(), strict=True)

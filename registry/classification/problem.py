@@ -32,6 +32,9 @@ def pose(settings: Classification, subjects: Sequence[Entry], seed: int) -> Prob
             "participants table and its group column under [source], or remove [classification]."
         )
     merged = settings.classes or [(group,) for group in present]
+    for classifier in settings.classifiers:
+        if classifier.two_classes_only and len(merged) > 2:
+            raise SpecError(f"{classifier.name} parts two classes only. Remove it, or merge some.")
     class_of = {group.casefold(): label for label, own in enumerate(merged) for group in own}
     for group in (group for own in merged for group in own):
         if group.casefold() not in map(str.casefold, present):

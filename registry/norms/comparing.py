@@ -58,6 +58,17 @@ class Comparison:
         }
 
 
+def other_reference(person: Person, database: Database) -> str:
+    """Why the recording seems to have another reference than the norms', if it does."""
+    modes = [subject.common_mode for subject in database.subjects]
+    if min(modes) - 0.1 <= person.common_mode <= max(modes) + 0.1:
+        return ""
+    return (
+        f"its channels share {person.common_mode:.0%} of their variance, against {min(modes):.0%} "
+        f"to {max(modes):.0%} in the norms: it probably has another reference"
+    )
+
+
 def compared(person: Person, database: Database) -> Comparison:
     has = set(person.variables)
     columns = np.array([variable in has for variable in database.variables])
@@ -78,13 +89,7 @@ def compared(person: Person, database: Database) -> Comparison:
     if len(ages) and not ages.min() <= person.age <= ages.max():
         age = "is not given" if np.isnan(person.age) else f"is {person.age:g}"
         notes.append(f"the age {age}, and the norms' subjects are {ages.min():g} to {ages.max():g}")
-    modes = [subject.common_mode for subject in database.subjects]
-    if not min(modes) - 0.1 <= person.common_mode <= max(modes) + 0.1:
-        notes.append(
-            f"its channels share {person.common_mode:.0%} of their variance, "
-            f"against {min(modes):.0%} "
-            f"to {max(modes):.0%} in the norms: it probably has another reference"
-        )
+    notes += filter(None, [other_reference(person, database)])
     if own.normal < 1:
         notes.append(f"only {own.normal:.0%} of its variables could be made normal")
     if any(person.samples == member.samples for member in database.people):

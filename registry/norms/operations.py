@@ -19,7 +19,7 @@ from ..spec import Norms, SpecLike, load_spec
 from ..storage import RECORD, Folder, write_atomically
 from ..validation import in_scope
 from . import pages
-from .comparing import Comparison, compared
+from .comparing import Comparison, compared, other_reference
 from .database import Database, Each, Validated, fitted, leave_one_out, load
 from .people import Person, examine_all
 
@@ -76,6 +76,14 @@ def add(
         people = _aged([one.person for one in found if one.person], age)
         names = {person.recording: person.samples for person in database.people}
         for person in people:
+            # A database cannot lose a subject again, and one odd subject widens its limits.
+            if why := other_reference(person, database):
+                raise DataError(
+                    f"nothing was added, because of {person.recording}: {why}. Re-reference it, "
+                    "or build the norms anew with it."
+                )
+            if not compared(person, database).within_norms:
+                warn(f"{person.recording} lay outside the norms, and so widens them")
             if names.setdefault(person.recording, person.samples) != person.samples:
                 raise SpecError(
                     f"{file} has another recording called {person.recording!r}. Rename this one."

@@ -239,6 +239,16 @@ def test_the_predict_command_refuses_a_recording_that_lacks_channels(trained, tm
     assert sum(row["probabilities"].values()) == pytest.approx(1)
 
 
+def test_predict_warns_of_a_recording_unlike_the_training_ones(trained):
+    with pytest.warns(EegplugWarning, match="unlike every training recording"):
+        registry.predict(trained[0] / "out", raw_of(noise(19, 2000), sfreq=200))
+
+
+def test_a_threshold_is_refused_for_three_classes():
+    with pytest.raises(SpecError, match="two classes only"):
+        classified(noise(30, 2), np.arange(30) % 3, classifiers="roc_threshold")
+
+
 def test_a_damaged_or_missing_model_gets_a_message(trained, tmp_path):
     with pytest.raises(SpecError, match="holds no model"):
         registry.predict(tmp_path, raw_of(noise(19, 2000)))

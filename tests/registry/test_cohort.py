@@ -71,13 +71,21 @@ def test_a_fit_of_format_1_still_applies():
     assert results.measures["value"].notna().all()
     assert "other preprocessing" in results.warnings[0]
     assert "fitted on simulated" in results.warnings[1]
+    faster = run(
+        study(
+            QUICK | {"fitted": stored},
+            subjects=1,
+            preprocess=[{"plugin": "resample", "sfreq": 200}],
+        )
+    )
+    assert "the states were fitted at 100 Hz" in faster.warnings[-1]
     with pytest.raises(SpecError, match="no such states were fitted in band 'theta'"):
         run(study(QUICK | {"fitted": stored, "bands": ["theta"]}, subjects=1))
 
 
 def test_a_damaged_fit_gets_a_message(tmp_path):
     (tmp_path / "fitted.npz").write_bytes(b"PK\x03\x04 not really")
-    with pytest.raises(SpecError, match="missing or damaged"):
+    with pytest.raises(SpecError, match="damaged or no fit"):
         registry.validate(study(QUICK | {"fitted": tmp_path / "fitted.npz"}))
 
 

@@ -76,6 +76,13 @@ def test_age_reference_and_montage_outside_the_norms_are_warned_of(file):
     assert len(found.variables) == 14
 
 
+def test_a_recording_with_another_reference_is_not_added(file):
+    before = file.read_bytes()
+    with pytest.raises(EegplugError, match=r"nothing was added.*another reference"):
+        norms.add(file, raw_of(person() + 3 * noise(4000)), jobs=1)
+    assert file.read_bytes() == before
+
+
 def test_adding_equals_building_with_everyone(file, tmp_path):
     shutil.copy(file, tmp_path / "a.npz")
     added = norms.add(

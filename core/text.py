@@ -1,6 +1,7 @@
 """Decoding the text files that people bring."""
 
 import codecs
+import re
 from pathlib import Path
 
 from .errors import SpecError, warn
@@ -34,3 +35,8 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         raise SpecError(f"{path} is not a text file. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def folded(header: str) -> str:
+    """A header without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", header).casefold()

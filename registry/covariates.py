@@ -1,29 +1,25 @@
 """The participants table's columns, as tests and classifiers need them."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..core import Array, Entry, SpecError, unknown
+from ..core.text import folded
 
 _CATEGORIES = ("site", "centre", "center", "hospital")
 
 
-def _folded(header: str) -> str:
-    return re.sub(r"[\W_]+", "", header).casefold()
-
-
 def headers(entries: Sequence[Entry]) -> dict[str, str]:
-    return {_folded(name): name for entry in entries for name in entry.covariates}
+    return {folded(name): name for entry in entries for name in entry.covariates}
 
 
 def column(entries: Sequence[Entry], name: str) -> list[str]:
     """Each subject's text in that column; empty where it is missing."""
     known = headers(entries)
-    if _folded(name) not in known:
+    if folded(name) not in known:
         raise unknown("column of the participants table", name, known.values())
-    return [entry.covariates.get(known[_folded(name)], "") for entry in entries]
+    return [entry.covariates.get(known[folded(name)], "") for entry in entries]
 
 
 def numbers(texts: Sequence[str]) -> Array | None:
@@ -36,7 +32,7 @@ def numbers(texts: Sequence[str]) -> Array | None:
 def coded(entries: Sequence[Entry], name: str) -> Array:
     """(subjects, k): a column of numbers, or an indicator for each category. NaN where missing."""
     texts = [text.casefold() for text in column(entries, name)]
-    if (values := numbers(texts)) is not None and _folded(name) not in _CATEGORIES:
+    if (values := numbers(texts)) is not None and folded(name) not in _CATEGORIES:
         return values[:, None]
     categories = sorted(set(texts) - {""})
     odd = [one for one in categories if numbers([one]) is None]

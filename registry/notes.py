@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from ..core import EegplugWarning
+from ..core import EegplugWarning, warn
 
 
 @contextmanager
@@ -23,6 +23,18 @@ def collected(notes: list[str]) -> Iterator[None]:
 
         warnings.showwarning = keep  # type: ignore[assignment]
         yield
+
+
+@contextmanager
+def kept_and_shown() -> Iterator[list[str]]:
+    """Keep the warnings for a report, and show them at the end, even after a failure."""
+    notes: list[str] = []
+    try:
+        with collected(notes):
+            yield notes
+    finally:
+        for note in notes:
+            warn(note)
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:

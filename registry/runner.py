@@ -20,7 +20,7 @@ from .demographics import demographics
 from .describe import describe, methods_in
 from .discovery import catalogue
 from .fingerprints import LIBRARIES
-from .notes import collected
+from .notes import kept_and_shown
 from .pool import each, share_cores
 from .quality import quality_table, warn_of
 from .reading import refuse_if_none_left
@@ -45,13 +45,8 @@ def run(
     With `out`, the tables and the report are written there, and a later run reuses every value
     whose input, parameters and code are unchanged. Without it, nothing is written.
     """
-    notes: list[str] = []
-    try:
-        with collected(notes):
-            return _run(load_spec(spec), Folder(Path(out)) if out else None, jobs, progress, notes)
-    finally:
-        for note in notes:
-            warn(note)
+    with kept_and_shown() as notes:
+        return _run(load_spec(spec), Folder(Path(out)) if out else None, jobs, progress, notes)
 
 
 def list_entries(spec: RunSpec) -> Sequence[Entry]:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core import SpecError, unknown, warn
-from ._table import ENDINGS, Table, folded, read_table
+from ...core.text import folded
+from ._table import ENDINGS, Table, read_table
 
 _ID_COLUMNS = ("participantid", "subjectid", "patientid", "participant", "subject", "id", "patient")
 _GROUP_COLUMNS = ("group", "diagnosis", "dx", "class", "label", "grupo", "condition", "status")

@@ -23,11 +23,6 @@ class Table(NamedTuple):
         return [row[index] for row in self.rows]
 
 
-def folded(header: str) -> str:
-    """A header without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", header).casefold()
-
-
 def read_table(path: Path) -> Table:
     cells = _sheet(path) if path.suffix.casefold() == ".xlsx" else _delimited(path)
     rows = [[_tidy(cell) for cell in row] for row in cells]

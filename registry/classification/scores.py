@@ -7,7 +7,6 @@ from scipy.stats import rankdata
 
 from ...core import Array
 
-HEADLINE = ("accuracy", "balanced_accuracy", "kappa", "auc")
 RESAMPLES = 2000
 
 

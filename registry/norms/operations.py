@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from ...core import DataError, EegplugError, SpecError, unknown, warn
 from ..matching import matched, origin
-from ..notes import collected
+from ..notes import kept_and_shown
 from ..pool import each, share_cores
 from ..runner import list_entries
 from ..spec import Norms, SpecLike, load_spec
@@ -176,15 +176,11 @@ def _writing(file: Path) -> Iterator[list[str]]:
     ).exists() and pages.BUILD_TITLE.encode() not in report.read_bytes():
         raise SpecError(f"{report} is not a report of norms. Move it away, or choose another file.")
     file.parent.mkdir(parents=True, exist_ok=True)
-    notes: list[str] = []
     try:
-        with FileLock(file.with_name(f".{file.name}.lock"), timeout=0), collected(notes):
+        with FileLock(file.with_name(f".{file.name}.lock"), timeout=0), kept_and_shown() as notes:
             yield notes
     except Timeout:
         raise EegplugError(f"another command is writing {file}. Wait for it.") from None
-    finally:
-        for note in notes:
-            warn(note)
 
 
 def _store(

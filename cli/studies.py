@@ -26,15 +26,23 @@ def init(
     data: Annotated[Path, typer.Argument(help="A folder of recordings.")],
     preset: Annotated[str | None, typer.Option(help="See `eegplug list --kind preset`.")] = None,
     out: Annotated[Path, typer.Option(help="Where to write the spec.")] = Path("study.toml"),
+    sfreq: Annotated[float | None, typer.Option(help="The rate of files that state none.")] = None,
+    channels: Annotated[str | None, typer.Option(help="Their labels in order: Fp1,Fp2,…")] = None,
+    variable: Annotated[str | None, typer.Option(help="The EEG's name in .mat or .npz.")] = None,
 ) -> None:
     """Look at a folder and write a commented spec that runs as it is."""
     if out.suffix.lower() in (".json", ".yaml", ".yml"):
         raise SpecError(f"init writes TOML; give --out {out.with_suffix('.toml')}")
-    text = registry.starter_spec(data, preset, folder=out.parent, progress=True)
+    labels = channels and channels.replace(",", " ").split()
+    given = {"sfreq": sfreq, "channels": labels, "variable": variable}
+    source = {key: value for key, value in given.items() if value is not None}
+    text = registry.starter_spec(data, preset, folder=out.parent, progress=True, source=source)
     if out.exists() and (out.is_dir() or out.read_bytes() != text.encode()):
         raise SpecError(f"{out} exists. Remove it, or choose another name with --out.")
     out.parent.mkdir(parents=True, exist_ok=True)
     out.write_bytes(text.encode())
+    for line in text.partition("\n[source]")[0].rpartition("\n\n")[2].splitlines():
+        print(line.removeprefix("# "))  # What was found and assumed, which heads [source].
     then = "norms build {} --out norms.npz" if "\n[norms]" in text else "run {} --out results"
     print(f"Wrote {out}. Read it, then: eegplug {then.format(shlex.quote(str(out)))}")
 

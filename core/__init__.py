@@ -29,7 +29,7 @@ from .normative import (
     Transform,
 )
 from .parameters import BANDS, Band, Parameters, Several, SpecPath
-from .recording import Array, Entry, Layout, Recording, Signal, Windows
+from .recording import Annotation, Array, Entry, Layout, Recording, Removal, Signal, Windows
 from .results import BROADBAND, Outcome, Predictions, Values, mean_defined, mean_over_epochs
 from .steps import Preprocessor, Preset, Source, StatisticalTest
 from .text import read_text
@@ -40,6 +40,7 @@ __all__ = [
     "CHANNELS",
     "REGIONS",
     "Analysis",
+    "Annotation",
     "Array",
     "Arrays",
     "Augmentation",
@@ -70,6 +71,7 @@ __all__ = [
     "Preset",
     "Recording",
     "Reliability",
+    "Removal",
     "Scores",
     "Selector",
     "Several",

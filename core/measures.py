@@ -70,12 +70,15 @@ class Feature(Measure):
         return {BROADBAND: self(x, sfreq)}
 
     def measure(self, signal: Signal) -> Iterable[Values]:
-        for band, per_epoch in self.by_band(signal.epochs(), signal.sfreq).items():
-            yield self.averaged(signal, per_epoch, band)
+        blocks = [self.by_band(x, signal.sfreq) for x in signal.blocks()]
+        for band in blocks[0]:
+            yield self.averaged(signal, np.concatenate([block[band] for block in blocks]), band)
 
     def averaged(self, signal: Signal, per_epoch: Array, band: str = BROADBAND) -> Values:
         """Average (epochs, channels), leaving out the epochs in which a channel is flat."""
-        live = signal.shared("live epochs", lambda: np.ptp(signal.epochs(), axis=-1) > 0)
+        live = signal.shared(
+            "live epochs", lambda: np.concatenate([np.ptp(x, axis=-1) > 0 for x in signal.blocks()])
+        )
         mean = mean_over_epochs(np.where(live, per_epoch, np.nan))
         return Values("channel", signal.channels, mean, band, reason=self.undefined)
 
@@ -116,12 +119,8 @@ class Connectivity(Measure):
 
     def measure(self, signal: Signal) -> Iterable[Values]:
         for band in self.bands:
-            epochs = signal.epochs()
-            step = max(1, 2**21 // epochs[0].size)  # A block at a time bounds the memory.
-            blocks = np.split(epochs, range(step, len(epochs), step))
-            mean = mean_over_epochs(
-                np.concatenate([self(x, signal.sfreq, band.edges) for x in blocks])
-            )
+            blocks = [self(x, signal.sfreq, band.edges) for x in signal.blocks()]
+            mean = mean_over_epochs(np.concatenate(blocks))
             yield Values("pair", signal.channels, mean, band.name, reason=self.undefined)
 
 

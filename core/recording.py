@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -25,10 +25,30 @@ class Layout(NamedTuple):
     seconds: float
     auxiliary: tuple[str, ...] = ()
     epoch_seconds: float = 5
+    mains: float = 0
+    annotations: tuple[str, ...] = ()
+    """Their distinct texts."""
 
     @property
     def epoch_length(self) -> int:
         return max(1, round(self.epoch_seconds * self.sfreq))
+
+
+class Removal(NamedTuple):
+    """Something that a cleaning step took out."""
+
+    what: Literal["seconds", "channels", "components"]
+    cause: str
+    amount: float
+    names: tuple[str, ...] = ()
+
+
+class Annotation(NamedTuple):
+    """A note on a recording, in seconds from its first sample. A marker has no duration."""
+
+    onset: float
+    duration: float
+    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +64,18 @@ class Recording:
     """Ear, ocular and cardiac channels: never measured, but there for preprocessing."""
     left_out: tuple[str, ...] = ()
     """The labels of the channels that are not EEG."""
+    annotations: tuple[Annotation, ...] = ()
+    mains: float = 0
+    """The frequency of its mains hum in Hz, if that is known."""
+    removed: tuple[Removal, ...] = ()
+    """What preprocessing has taken out, for quality.csv and the report."""
 
     @property
     def layout(self) -> Layout:
         seconds = self.data.shape[1] / self.sfreq
-        return Layout(self.sfreq, self.channels, seconds, tuple(self.auxiliary))
+        texts = tuple(dict.fromkeys(note.text for note in self.annotations))
+        layout = Layout(self.sfreq, self.channels, seconds, tuple(self.auxiliary))
+        return layout._replace(mains=self.mains, annotations=texts)
 
     @property
     def spans(self) -> tuple[Span, ...]:
@@ -145,10 +172,16 @@ class Signal(_Sharing):
 
     def epochs(self) -> Array:
         """A new (epochs, channels, samples) array, which the caller may change."""
-        if not self.epoch_starts:
+        return next(self.blocks(self.recording.data.size))
+
+    def blocks(self, size: int = 2**20) -> Iterator[Array]:
+        """The same epochs, about `size` samples at a time, which bounds a measure's memory."""
+        data, length, starts = self.recording.data, self.epoch_length, self.epoch_starts
+        if not starts:
             raise self._too_short(self.epoch_seconds, "`seconds` under [epochs]")
-        data, length = self.recording.data, self.epoch_length
-        return np.stack([data[:, at : at + length] for at in self.epoch_starts])
+        step = max(1, size // (len(data) * length))
+        for first in range(0, len(starts), step):
+            yield np.stack([data[:, at : at + length] for at in starts[first : first + step]])
 
     def first(self, seconds: float) -> Array:
         """A copy of the first so many consecutive clean seconds, as (channels, samples)."""
@@ -162,5 +195,5 @@ class Signal(_Sharing):
         longest = max((b - a for a, b in self.recording.unbroken()), default=0) / self.sfreq
         return DataError(
             f"needs {seconds:g} clean seconds in a row, and the longest clean stretch is "
-            f"{longest:.1f} s. Lower {key} to include it"
+            f"{longest:.1f} s. Lower {key} to include it, as in seconds = {longest // 0.1 / 10:g}"
         )

@@ -28,6 +28,10 @@ class Source(Method):
         """Parameters that would read `data` (a path, or objects in memory), if this source can."""
         return None
 
+    def remarks(self) -> Sequence[str]:
+        """What `eegplug init` tells the user it found or assumed, a sentence each."""
+        return ()
+
     @classmethod
     def example(cls, folder: Path) -> dict[str, Any]:
         """Parameters for the conformance checks, with any files they need written to `folder`."""

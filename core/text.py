@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from pathlib import Path
 
+from . import limits
 from .errors import SpecError, warn
 
 _MARKS = (
@@ -14,12 +16,27 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """A file's text with plain newlines, whether it is UTF-8, UTF-16 or from Western Windows."""
+def read_bytes(path: Path, limit: int) -> bytes:
     try:
-        data = path.read_bytes()
+        if path.exists() and not path.is_file():
+            raise SpecError(f"{path} is not a file. Check the path.")
+        if (size := path.stat().st_size) > limit:
+            raise SpecError(
+                f"{path} has {size / 1e6:,.1f} MB, and the limit for such a file is "
+                f"{limit / 1e6:,.0f} MB. Check that it is the right one, or shorten it."
+            )
+        return path.read_bytes()
     except OSError as error:
         raise SpecError(f"cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def read_text(
+    path: Path,
+    limit: int = limits.SIGNAL_TEXT_BYTES,
+    code_page: Callable[[bytes], str] = lambda _: "Windows-1252",
+) -> str:
+    """A file's text with plain newlines. `code_page` names its encoding if it is not Unicode."""
+    data = read_bytes(path, limit)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and data.count(0) > len(data) // 4:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -27,9 +44,9 @@ def read_text(path: Path) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         # A few accented letters are too little to tell code pages apart, so the guess is stated.
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(guess := code_page(data), errors="replace")
         warn(
-            f"{path.name} is not UTF-8, and is read as Windows-1252. If letters look "
+            f"{path.name} is not UTF-8, and is read as {guess}. If letters look "
             "wrong, save it as UTF-8"
         )
     if "\0" in text:

@@ -66,9 +66,7 @@ class OnSpectra(Measure):
         """A recording's (epochs, channels, segments, bins), shared among its measures."""
 
         def compute() -> Array:
-            epochs = signal.epochs()
-            step = max(1, 2**17 // epochs[0].size)
-            blocks = np.split(epochs, range(step, len(epochs), step))
+            blocks = signal.blocks(2**17)
             return np.concatenate([self.normalised(x, signal.sfreq, band) for x in blocks])
 
         return signal.shared(("spectra", repr(self.spectrum), band.edges), compute)

@@ -1,9 +1,8 @@
 """The step across the cohort: collect from every recording, then fit once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -11,6 +10,7 @@ from ..core import Arrays, CohortAnalysis, EegplugError, Entry, Exhibit, warn
 from . import fingerprints
 from .fitted import load_fit
 from .notes import collected
+from .pool import Pool
 from .reading import Reading, blamed_on
 from .worker import Job, Measured, Plan, group_for
 
@@ -25,10 +25,8 @@ def cohort_analyses(plan: Plan) -> dict[int, CohortAnalysis]:
     return {at: one for at, one in enumerate(plan.measures) if isinstance(one, CohortAnalysis)}
 
 
-def fit_cohort(
-    plan: Plan, entries: Sequence[Entry], each: Callable[[Callable[[Entry], Any]], list[Any]]
-) -> dict[int, Arrays]:
-    """Every cohort analysis's fit, stored or new. `each` calls a function on every entry."""
+def fit_cohort(plan: Plan, entries: Sequence[Entry], pool: Pool) -> dict[int, Arrays]:
+    """Every cohort analysis's fit, stored or new."""
     analyses = cohort_analyses(plan)
     fits = {
         at: load_fit(measure.fitted, measure, plan.preprocess)
@@ -36,7 +34,8 @@ def fit_cohort(
         if measure.fitted
     }
     wanted = [at for at in analyses if at not in fits]
-    found = each(partial(_collect, plan=plan, wanted=wanted, count=len(entries))) if wanted else []
+    collect = partial(_collect, plan=plan, wanted=wanted, count=len(entries))
+    found = pool.each(collect, entries, "Fitting", Collected.lost) if wanted else []
     for at in wanted:
         # By hash, so that samples which occur twice count once.
         shares = {

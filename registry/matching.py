@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core import DataError, Entry, Layout, Preprocessor, Recording, SpecError, warn
+from ..core import DataError, Entry, Layout, Preprocessor, Recording, Source, SpecError, warn
 from .describe import describe
-from .discovery import derived_from
+from .discovery import derived_from, find
 from .faults import screened
 from .notes import collected
 from .reading import check
@@ -51,7 +51,8 @@ def _source(given: Any, reading: dict[str, Any]) -> Any:
     data = Path(given).absolute() if isinstance(given, str | os.PathLike) else given
     if not (table := suggest_source(data)):
         raise SpecError(f"{given} is no recording that an installed source reads. Check the path.")
-    table |= reading if reading["plugin"] == table["plugin"] else {}
+    own = find(table["plugin"], Source).reading_options
+    table |= {key: value for key, value in reading.items() if key in own}
     return get(table.pop("plugin"), **table)
 
 
@@ -79,6 +80,6 @@ def _as_before(load: Callable[[], Recording], about: dict[str, Any], spec: RunSp
         warn(f"resampled from {recording.sfreq:g} Hz to the earlier recordings' {rates[-1]:g} Hz")
         # Faults first: resampling would turn a flat stretch into what looks like signal.
         with collected([]):  # Reading finds them again, and warns then.
-            recording = screened(recording)
+            recording = replace(screened(recording), removed=recording.removed)
         return step(recording)
     raise DataError(f"its rate is {recording.sfreq:g} Hz, and must be {rates[-1]:g} Hz")

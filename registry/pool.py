@@ -1,7 +1,11 @@
-"""Running one job per recording, on several cores, with a progress bar."""
+"""Running many small jobs on several cores, with a progress bar."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import joblib
@@ -9,40 +13,101 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 from threadpoolctl import threadpool_limits
 
-from ..core import EegplugError, SpecError
+from ..core import EegplugError, SpecError, warn
 
 T = TypeVar("T")
 R = TypeVar("R")
+DIED = "its worker process died twice, most likely for lack of memory"
 
 
-def share_cores(jobs: int | None, items: int) -> tuple[int, int]:
-    """How many processes to start, and how many threads each may then use."""
-    if jobs is not None and jobs < 1 and jobs != -1:
-        raise SpecError(f"jobs must be 1 or more, or -1 for every core, not {jobs}")
-    cores = joblib.cpu_count() if jobs in (None, -1) else jobs
-    workers = max(1, min(cores, items))
-    return workers, max(1, cores // workers)
+@dataclass(frozen=True)
+class Pool:
+    """Where jobs run. BLAS gets one thread in each, so sums never change their order."""
+
+    jobs: int | None = None
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.jobs < 1 and self.jobs != -1:
+            raise SpecError(f"jobs must be 1 or more, or -1 for every core, not {self.jobs}")
+
+    @property
+    def cores(self) -> int:
+        return int(joblib.cpu_count() if self.jobs in (None, -1) else self.jobs)
+
+    def threads(self, items: int) -> int:
+        """How many threads each of so many jobs may use."""
+        return max(1, self.cores // max(1, items))
+
+    def each(
+        self,
+        function: Callable[[T], R],
+        items: Sequence[T],
+        title: str,
+        lost: Callable[[T], R] | None = None,
+    ) -> list[R]:
+        """`function` of every item, in order. `lost` stands in where an item kills its worker."""
+        results = {}
+        for at, result in _tracked(
+            self._finished(function, items), len(items), title, self.progress
+        ):
+            if isinstance(result, BrokenProcessPool):
+                if lost is None:
+                    raise EegplugError(
+                        f"{title.lower()} failed: {DIED}. What was finished is kept: free some "
+                        "memory, and run the same command again."
+                    )
+                result = lost(items[at])
+            results[at] = result
+        return [results[at] for at in range(len(items))]
+
+    def _finished(
+        self, function: Callable[[T], R], items: Sequence[T]
+    ) -> Iterator[tuple[int, Any]]:
+        left, workers = dict(enumerate(items)), max(1, min(self.cores, len(items)))
+        while left:
+            try:
+                for at, result in _in_processes(function, dict(left), workers):
+                    del left[at]
+                    yield at, result
+            except BrokenProcessPool:
+                warn("a worker process died, and its work was done again")
+                # Those that may have been running go one at a time, with all the memory.
+                for at in list(left)[:workers]:
+                    try:
+                        yield from list(_in_processes(function, {at: left.pop(at)}, workers))
+                    except BrokenProcessPool as error:
+                        yield at, error
 
 
-def each(
-    function: Callable[[T], R], items: Sequence[T], workers: int, title: str, progress: bool
-) -> list[R]:
-    """`function` of every item, in order. BLAS gets one thread, so sums never change order."""
-    calls = (joblib.delayed(function)(item) for item in items)
-    try:
-        with threadpool_limits(1), joblib.parallel_config("loky", inner_max_num_threads=1):
-            results: Any = joblib.Parallel(
-                workers, return_as="generator", batch_size=1, max_nbytes=None
-            )(calls)
-            return list(tracked(results, len(items), title, progress))
-    except BrokenProcessPool:
-        raise EegplugError(
-            "a worker process died, most likely for lack of memory. What was finished is kept: "
-            "run the same command again, with fewer jobs."
-        ) from None
+def _in_processes(
+    function: Callable[[T], R], items: Mapping[int, T], workers: int
+) -> Iterator[tuple[int, R]]:
+    calls = (joblib.delayed(_numbered)(function, *pair) for pair in items.items())
+    start = {"initializer": _end_with, "initargs": (os.getpid(),)}
+    with threadpool_limits(1), joblib.parallel_config("loky", inner_max_num_threads=1, **start):
+        yield from joblib.Parallel(
+            workers, return_as="generator_unordered", batch_size=1, max_nbytes=None
+        )(calls)
 
 
-def tracked(items: Iterable[T], total: int, title: str, progress: bool) -> Iterator[T]:
+def _numbered(function: Callable[[T], R], at: int, item: T) -> tuple[int, R]:
+    return at, function(item)
+
+
+def _end_with(parent: int) -> None:
+    """A worker whose run was killed would otherwise compute on, for nobody."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _tracked(items: Iterable[T], total: int, title: str, progress: bool) -> Iterator[T]:
     if not progress:
         yield from items
         return

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ..core import (
+    Array,
     DataError,
     EegplugError,
     Entry,
@@ -15,10 +16,14 @@ from ..core import (
     Measure,
     Preprocessor,
     Recording,
+    Removal,
     SpecError,
+    limits,
 )
 from .faults import screened
 from .notes import by_note, collected
+from .overview import Overview
+from .pool import DIED
 
 
 @dataclass
@@ -34,6 +39,13 @@ class Reading:
     hashes: dict[str, str] = field(default_factory=dict)
     error: EegplugError | None = None
     """Why it is excluded."""
+
+    spectra: list[Array] = field(default_factory=list)
+    """As read, and after preprocessing."""
+
+    @classmethod
+    def lost(cls, entry: Entry) -> Self:
+        return cls(entry.recording, error=EegplugError(f"{DIED}. Free some, and run again"))
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
@@ -77,15 +89,24 @@ def read(entry: Entry, reading: Reading) -> Recording:
         raise DataError(
             f"it has {len(recording.channels)} channels, but samples of shape {data.shape}"
         )
+    limits.check_size(*data.shape)
     recording = replace(recording, data=data)
-    reading.layout = reading.as_read = recording.layout
+    if marked := data.shape[1] - sum(stop - start for start, stop in recording.spans):
+        removal = Removal("seconds", "marked bad", marked / recording.sfreq)
+        recording = replace(recording, removed=(*recording.removed, removal))
     reading.quality |= {
         "sfreq": recording.sfreq,
         "seconds": recording.layout.seconds,
         "channels": len(recording.channels),
         "channels_left_out": ", ".join(recording.left_out),
     }
-    return screened(recording)
+    recording = screened(recording)
+    overview = Overview.of(recording)
+    if overview.mains:
+        recording = replace(recording, mains=overview.mains)
+    reading.layout = reading.as_read = recording.layout
+    reading.spectra, reading.quality["mains"] = [overview.power], recording.mains or None
+    return recording
 
 
 def check(

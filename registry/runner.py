@@ -3,7 +3,7 @@
 import os
 import platform
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -21,8 +21,8 @@ from .describe import describe, methods_in
 from .discovery import catalogue
 from .fingerprints import LIBRARIES
 from .notes import kept_and_shown
-from .pool import each, share_cores
-from .quality import quality_table, warn_of
+from .pool import Pool
+from .quality import confounds, quality_table, warn_of
 from .reading import refuse_if_none_left
 from .results import FILES, FORMAT_VERSION, Results, writers
 from .spec import RunSpec, SpecLike, load_spec
@@ -30,7 +30,7 @@ from .statistics import compare_groups
 from .storage import Folder
 from .subjects import compared_groups, is_under, subjects_of
 from .table import Table
-from .worker import Measured, Plan, measure_recording
+from .worker import Measured, Plan, measure_all
 
 
 def run(
@@ -46,7 +46,9 @@ def run(
     whose input, parameters and code are unchanged. Without it, nothing is written.
     """
     with kept_and_shown() as notes:
-        return _run(load_spec(spec), Folder(Path(out)) if out else None, jobs, progress, notes)
+        return _run(
+            load_spec(spec), Folder(Path(out)) if out else None, Pool(jobs, progress), notes
+        )
 
 
 def list_entries(spec: RunSpec) -> Sequence[Entry]:
@@ -90,26 +92,19 @@ def check_against_subjects(spec: RunSpec, entries: Sequence[Entry]) -> list[str]
     return order
 
 
-def _run(
-    spec: RunSpec, folder: Folder | None, jobs: int | None, progress: bool, notes: list[str]
-) -> Results:
+def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> Results:
     entries = list_entries(spec)
     order = check_against_subjects(spec, entries)
-    workers, threads = share_cores(jobs, len(entries))
-
-    def spread(job: Callable[[Any], Any], items: Sequence[Any], title: str) -> list[Any]:
-        return each(job, items, workers, title, progress)
-
     with folder.claimed(FILES) if folder else nullcontext():
-        plan = Plan.of(spec, Cache(folder.cache.absolute() if folder else None), threads)
-        plan = replace(
-            plan, fits=fit_cohort(plan, entries, lambda job: spread(job, entries, "Fitting"))
-        )
-        measured: list[Measured] = spread(
-            partial(measure_recording, plan=plan), entries, "Measuring"
-        )
+        cache = Cache(folder.cache.absolute() if folder else None)
+        plan = Plan.of(spec, cache, pool.threads(len(entries)))
+        plan = replace(plan, fits=fit_cohort(plan, entries, pool))
+        measured = measure_all(plan, entries, pool)
         refuse_if_none_left(measured)
         warn_of(measured)
+        quality = quality_table(entries, measured, spec.source.simulated)
+        for confound in confounds(quality):
+            warn(confound)
 
         table = Table(spec.measures, entries, measured)
         subjects = subjects_of(table, measured, order)
@@ -122,7 +117,7 @@ def _run(
             from .classification.evaluation import classify
 
             try:
-                classified = classify(spec.classification, subjects, spec.seed, spread)
+                classified = classify(spec.classification, subjects, spec.seed, pool)
                 record["tables"].append("predictions")
             except EegplugError as error:  # The measures and statistics are still worth having.
                 warn(f"no classification: {error}")
@@ -131,7 +126,7 @@ def _run(
         results = Results(
             table.tidy(),
             statistics,
-            quality_table(entries, measured, spec.source.simulated),
+            quality,
             record | {"warnings": list(notes)},
             folder.path if folder else None,
             demographics(subjects),
@@ -141,7 +136,8 @@ def _run(
         if folder:
             from .report import render
 
-            files = writers(results, render(spec, results, subjects, shown, workers, progress))
+            spectra = [result.spectra for result in measured]
+            files = writers(results, render(spec, results, subjects, shown, spectra, pool))
             for name, content in _learnt(spec, plan, measured, classified).items():
                 files[name] = partial(Path.write_bytes, data=content)
             folder.publish(files)

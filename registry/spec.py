@@ -41,7 +41,7 @@ from ..core import (
 from ..core.results import Level
 from .discovery import derived_from
 from .naming import measure_names
-from .parsing import parse
+from .parsing import check_extent, parse
 from .sweeps import expand_measures
 from .validation import explain, in_scope
 
@@ -219,8 +219,12 @@ def load_spec(spec: SpecLike) -> RunSpec:
     else:
         title, folder, given = str(spec), Path(spec).parent, parse(Path(spec))
     try:
+        check_extent(given)
+    except SpecError as error:
+        raise SpecError(f"{title}: {error}.") from None
+    try:
         with in_scope(folder=folder):
             return RunSpec.model_validate(given)
     except ValidationError as error:
-        faults = "".join(f"\n  {line}" for line in explain(error, given))
+        faults = "".join(f"\n  {line}" for line in explain(error, given)[:50])
         raise SpecError(f"{title} is not valid:{faults}") from None

@@ -28,12 +28,17 @@ def starter_spec(
     *,
     folder: str | os.PathLike[str] = ".",
     progress: bool = False,
+    source: Mapping[str, Any] | None = None,
 ) -> str:
-    """A commented TOML spec, to be saved in `folder`. Without `data`, the cohort is simulated."""
+    """A commented TOML spec, to be saved in `folder`. Without `data`, the cohort is simulated.
+
+    `source` has keys of [source] that the files cannot tell, such as their rate.
+    """
     chosen = find(preset, Preset)() if preset else _default_preset()
     table = _simulated_source() if data is None else _source_for(Path(data))
-    source: Source = get(table["plugin"], **{k: v for k, v in table.items() if k != "plugin"})
-    entries = source.entries()
+    table = {**table, **(source or {})}
+    found: Source = get(table["plugin"], **{k: v for k, v in table.items() if k != "plugin"})
+    entries = found.entries()
     readings = read_all(entries, None, progress)
     warn_of(readings)
     layouts = [reading.layout for reading in readings if reading.layout and not reading.error]
@@ -45,13 +50,13 @@ def starter_spec(
         f"# The {chosen.name} preset. {chosen.summary()}\n"
         "# eegplug is a research tool, not a medical device.\n"
         "# `eegplug show NAME` explains any plugin named below.\n\nseed = 0",
-        f"{_found(layouts, source.simulated)}\n{tomli_w.dumps({'source': relative})}",
+        f"{_found(layouts, found)}\n{tomli_w.dumps({'source': relative})}",
         chosen.study(layouts),
         _statistics(chosen, entries),
         _classification(chosen, entries),
     ]
     text = "\n\n".join(section.strip() for section in sections if section) + "\n"
-    _warn_as_validate_would(load_spec(tomllib.loads(text) | {"source": source}), layouts)
+    _warn_as_validate_would(load_spec(tomllib.loads(text) | {"source": found}), layouts)
     return text
 
 
@@ -89,7 +94,7 @@ def _source_for(data: Path) -> Mapping[str, Any]:
     cause = (
         "holds no recording that an installed source reads" if data.exists() else "does not exist"
     )
-    raise SpecError(f"{data} {cause}. Give a folder of EDF, BDF, BrainVision, EEGLAB or FIF files.")
+    raise SpecError(f"{data} {cause}. Give a folder of EEG, BIDS, MATLAB, NumPy or text files.")
 
 
 def _from(folder: Path, path: Path) -> str:
@@ -99,16 +104,22 @@ def _from(folder: Path, path: Path) -> str:
     return (Path(os.path.relpath(path, folder)) if near else path).as_posix()
 
 
-def _found(layouts: Sequence[Layout], simulated: bool) -> str:
+def _found(layouts: Sequence[Layout], source: Source) -> str:
     def spread(values: Sequence[float]) -> str:
         return " to ".join(f"{value:g}" for value in sorted({min(values), max(values)}))
 
-    return (
-        f"# {'Simulated' if simulated else 'Found'}: {len(layouts)} recordings, "
+    hum = Counter(layout.mains for layout in layouts if layout.mains)
+    mains = " and ".join(f"{hertz:g} Hz in {count}" for hertz, count in sorted(hum.items()))
+    lines = [
+        f"{'Simulated' if source.simulated else 'Found'}: {len(layouts)} recordings, "
         f"{spread([len(layout.channels) for layout in layouts])} EEG channels, "
         f"{spread([layout.sfreq for layout in layouts])} Hz, "
-        f"{spread([round(layout.seconds) for layout in layouts])} s."
-    )
+        f"{spread([round(layout.seconds) for layout in layouts])} s.",
+        f"Mains: {mains} of them." if hum else "No mains hum was found.",
+        *source.remarks(),
+    ]
+    # A name that holds a line break must not end the comment.
+    return "\n".join("# " + "".join(c if c.isprintable() else " " for c in line) for line in lines)
 
 
 def _sizes(entries: Sequence[Entry]) -> dict[str, int]:

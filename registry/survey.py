@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from ..core import CohortAnalysis, Entry, Layout, warn
 from .fitted import load_fit
-from .pool import share_cores, tracked
+from .pool import Pool
 from .quality import warn_of
 from .reading import Reading, check, read, refuse_if_none_left
 from .runner import check_against_subjects, list_entries
@@ -42,7 +43,7 @@ def validate(spec: SpecLike, *, progress: bool = False) -> Survey:
 def warn_if_slow(spec: RunSpec, layouts: Sequence[Layout]) -> None:
     """`layouts` are as the measures will see them."""
     costs = [sum(map(measure.cost, layouts)) for measure in spec.measures]
-    cores = share_cores(None, 1)[1]
+    cores = Pool().cores
     if (hours := sum(costs) / cores / 3600) >= 1:
         dearest = spec.measures[costs.index(max(costs))]
         warn(
@@ -52,12 +53,20 @@ def warn_if_slow(spec: RunSpec, layouts: Sequence[Layout]) -> None:
 
 
 def read_all(entries: Sequence[Entry], spec: RunSpec | None, progress: bool) -> list[Reading]:
-    readings = []
-    for entry in tracked(entries, len(entries), "Reading", progress):
-        readings.append(reading := Reading(entry.recording))
-        with reading.guarded():
-            layout = read(entry, reading).layout
-            if spec:
-                reading.layout = check(layout, spec.preprocess, spec.epochs.seconds, spec.measures)
+    # A source may hold every recording's samples, and a worker needs only the steps.
+    job = partial(_examined, spec=spec and spec.model_copy(update={"source": None}))
+    few = len(entries) < 100  # Starting the workers would take longer than the reading.
+    readings = Pool(1 if few else None, progress).each(job, entries, "Reading", Reading.lost)
     refuse_if_none_left(readings)
     return readings
+
+
+def _examined(entry: Entry, spec: RunSpec | None) -> Reading:
+    reading = Reading(entry.recording)
+    with reading.guarded():
+        layout = read(entry, reading).layout
+        if spec:
+            reading.layout = check(layout, spec.preprocess, spec.epochs.seconds, spec.measures)
+            if (seconds := reading.layout.seconds) < spec.epochs.seconds:
+                warn(f"it is shorter than an epoch; put seconds = {seconds:g} under [epochs]")
+    return reading

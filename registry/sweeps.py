@@ -10,10 +10,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 
-from ..core import Measure, Method, Parameters, SpecError
+from ..core import Measure, Method, Parameters, SpecError, limits
 from .discovery import find
-
-MOST_VALUES = 1000
 
 
 class Range(Parameters):
@@ -25,8 +23,8 @@ class Range(Parameters):
 
     @model_validator(mode="after")
     def _has_some_values(self) -> Self:
-        if not 0 <= (self.stop - self.start) / self.step < MOST_VALUES:
-            raise SpecError(f"a range must rise, and have at most {MOST_VALUES} values")
+        if not 0 <= (self.stop - self.start) / self.step < limits.SWEEP:
+            raise SpecError(f"a range must rise, and have at most {limits.SWEEP} values")
         return self
 
     def values(self) -> list[float]:
@@ -56,8 +54,23 @@ def expand_measures(given: Any) -> Any:
 
 def _each(base: type[Method], given: Any) -> list[Method]:
     # Going through pydantic puts each entry's position, and each key, into its errors.
-    entry: Any = Annotated[Any, PlainValidator(partial(_expand, base))]
+    count = 0
+
+    def counted(one: Any) -> list[Method]:
+        nonlocal count
+        if count > limits.MEASURES:
+            return []
+        methods = _expand(base, one)
+        if (count := count + sum(map(_size, methods))) > limits.MEASURES:
+            raise SpecError(f"the sweeps come to over {limits.MEASURES} methods; shorten them")
+        return methods
+
+    entry: Any = Annotated[Any, PlainValidator(counted)]
     return [one for many in TypeAdapter(list[entry]).validate_python(given) for one in many]
+
+
+def _size(method: Method) -> int:
+    return max(1, len(method.parts())) if isinstance(method, Measure) else 1
 
 
 def _expand(base: type[Method], given: Any) -> list[Method]:
@@ -72,8 +85,8 @@ def _expand(base: type[Method], given: Any) -> list[Method]:
                 Any, PlainValidator(partial(_options, field and field.annotation))
             ]
             choices |= TypeAdapter(dict[Any, options]).validate_python({key: value})
-    if (count := math.prod(len(values) for values in choices.values())) > MOST_VALUES:
-        raise SpecError(f"this sweep has {count} combinations; keep it to {MOST_VALUES}")
+    if (count := math.prod(len(values) for values in choices.values())) > limits.SWEEP:
+        raise SpecError(f"this sweep has {count} combinations; keep it to {limits.SWEEP}")
     combinations: Iterator[tuple[Any, ...]] = product(*choices.values())
     return [method.model_validate(dict(zip(choices, each, strict=True))) for each in combinations]
 

@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import get_args
+from functools import cached_property, partial
+from typing import Any, get_args
 
 import numpy as np
 
 from ..core import (
+    Array,
     Arrays,
     CohortAnalysis,
     DataError,
@@ -25,6 +26,8 @@ from ..core.results import Level
 from . import fingerprints
 from .cache import Cache, Measurement
 from .notes import collected, some_of
+from .overview import Overview, removals
+from .pool import Pool
 from .reading import Reading, blamed_on, check, read
 from .regions import atlas_of, divisions, means
 from .spec import Regions, RunSpec
@@ -79,11 +82,12 @@ class Job:
     def account(self) -> None:
         """Note what preprocessing makes of the recording, from the cache if it is there."""
         if stored := self.plan.cache.read(self.key):
-            self._note(**stored[0])
+            self._note(**stored[0], **stored[1])
         else:
             _ = self.signal
 
-    def _note(self, quality: dict[str, float], notes: list[str]) -> None:
+    def _note(self, quality: dict[str, Any], notes: list[str], spectrum: Array) -> None:
+        self.reading.spectra[1:] = [spectrum]
         self.reading.quality |= quality
         self.reading.notes += [note for note in notes if note not in self.reading.notes]
 
@@ -93,21 +97,30 @@ class Job:
         notes: list[str] = []
         recording: Recording = self._unprocessed.pop()  # Each step's input is freed after it.
         with collected(notes):
+            at_scalp = None
             for step in plan.preprocess:
+                if step.atlas() and at_scalp is None:
+                    at_scalp = Overview.of(recording)
                 with blamed_on(step.name):
                     recording = step(recording)
             regions = divisions(plan.regions, recording.channels, atlas_of(plan.preprocess))
         signal = Signal(recording, plan.epoch_seconds, regions, plan.seed, plan.threads)
         epochs = len(signal.epoch_starts)
         quality = {"seconds_used": epochs * signal.epoch_length / signal.sfreq, "epochs": epochs}
-        plan.cache.write(self.key, {"quality": quality, "notes": notes}, {})
-        self._note(quality, notes)
+        quality |= removals(recording)
+        spectrum = (at_scalp or Overview.of(recording)).power
+        plan.cache.write(self.key, {"quality": quality, "notes": notes}, {"spectrum": spectrum})
+        self._note(quality, notes, spectrum)
         return signal
 
 
 def group_for(measure: Measure, entry: Entry) -> str:
     """No measure learns a recording's group unless it declares that it uses them."""
     return entry.group if isinstance(measure, CohortAnalysis) and measure.uses_groups else ""
+
+
+def measure_all(plan: Plan, entries: Sequence[Entry], pool: Pool) -> list[Measured]:
+    return pool.each(partial(measure_recording, plan=plan), entries, "Measuring", Measured.lost)
 
 
 def measure_recording(entry: Entry, plan: Plan) -> Measured:
@@ -139,7 +152,8 @@ def measure_recording(entry: Entry, plan: Plan) -> Measured:
             result.notes += [f"{name}: {note}" for note in measurement.notes]
         if not result.measurements:
             kind = SpecError if isinstance(errors[0], SpecError) else DataError
-            raise kind("; ".join(dict.fromkeys(map(str, errors))))
+            causes = {str(error).partition(": ")[2]: str(error) for error in reversed(errors)}
+            raise kind("; ".join(reversed(causes.values())))
         result.notes += [f"left out of {error}" for error in errors]
         result.failures = [str(error) for error in errors if not isinstance(error, DataError)]
     return result

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 import warnings
 from functools import cache
 from pathlib import Path
@@ -94,3 +95,16 @@ def plugin(*classes):
             f"@hookimpl\ndef eegplug_methods():\n    return [{names}]",
         ]
     )
+
+
+def load(path, **parameters):
+    """The one recording at that path."""
+    (entry,) = registry.get("files", path=path, **parameters).entries()
+    return entry.load()
+
+
+def initialised(data, preset=None, **source):
+    """The spec that `eegplug init` writes, as a dict."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", EegplugWarning)
+        return tomllib.loads(registry.starter_spec(data, preset, source=source))

@@ -108,8 +108,9 @@ class OnMeanSpectrum(Feature):
         return self._described(*self._spectrum(x, sfreq))
 
     def measure(self, signal: Signal) -> Iterable[Values]:
-        f, density = self._spectrum(signal.epochs(), signal.sfreq)
-        values = self._described(f, mean_defined(density))
+        blocks = [self._spectrum(x, signal.sfreq) for x in signal.blocks()]
+        density = mean_defined(np.concatenate([density for _, density in blocks]))
+        values = self._described(blocks[0][0], density)
         yield Values("channel", signal.channels, values, reason=self.undefined)
 
 

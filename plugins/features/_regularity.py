@@ -1,11 +1,16 @@
 """What approximate and sample entropy have in common."""
 
 from collections.abc import Iterable
+from functools import partial
+from itertools import starmap
 from typing import ClassVar
 
+import numpy as np
 from pydantic import Field
 
 from ...core import Array, Feature, Signal, Values
+
+_KEPT_SORTS = 8  # Blocks. Each is as large as its samples.
 
 
 class TemplateEntropy(Feature):
@@ -27,9 +32,12 @@ class TemplateEntropy(Feature):
         from ._templates import entropies
 
         # One sort serves every m and r of a sweep, and one count of matches both entropies.
-        def both() -> tuple[Array, Array]:
-            x = signal.epochs()
-            orders = signal.shared("orders", lambda: argsort(x.reshape(-1, x.shape[-1])))
+        def both(number: int, x: Array) -> tuple[Array, Array]:
+            sort = partial(argsort, x.reshape(-1, x.shape[-1]))
+            orders = signal.shared(("orders", number), sort) if number < _KEPT_SORTS else None
             return entropies(x, self.m, self.r, orders)
 
-        yield self.averaged(signal, signal.shared(("templates", self.m, self.r), both)[self.which])
+        blocks = signal.shared(
+            ("templates", self.m, self.r), lambda: list(starmap(both, enumerate(signal.blocks())))
+        )
+        yield self.averaged(signal, np.concatenate([block[self.which] for block in blocks]))

@@ -21,25 +21,23 @@ def per_stretch(
     def moved(sample: int) -> int:
         return round(sample * sfreq / recording.sfreq)
 
-    eeg = len(recording.channels)
-    out = np.full((eeg + len(recording.auxiliary), moved(recording.data.shape[1])), np.nan)
+    eeg, every = len(recording.channels), [*recording.data, *recording.auxiliary.values()]
+    out = np.full((len(every), moved(recording.data.shape[1])), np.nan)
     for start, stop in recording.unbroken():
-        target = out[:, moved(start) : moved(stop)]
-        if not target.size:
-            continue
-        rows = np.vstack(
-            [recording.data[:, start:stop], *(x[start:stop] for x in recording.auxiliary.values())]
-        )
-        flat = np.ptp(rows, axis=1) == 0
-        target[:] = change(rows, target.shape[1])
-        target[flat] = target[flat].mean(axis=1, keepdims=True)
+        step = max(1, 2**21 // (stop - start))  # A few rows at a time bound the memory.
+        for first in range(0, len(every), step) if moved(start) < moved(stop) else ():
+            target = out[first : first + step, moved(start) : moved(stop)]
+            rows = np.array([row[start:stop] for row in every[first : first + step]])
+            flat = np.ptp(rows, axis=1) == 0
+            target[:] = change(rows, target.shape[1])
+            target[flat] = target[flat].mean(axis=1, keepdims=True)
     out[:eeg][recording.flat] = 0
     return replace(
         recording,
         data=out[:eeg],
         sfreq=sfreq,
         stretches=tuple((moved(a), moved(b)) for a, b in recording.spans if moved(a) < moved(b)),
-        auxiliary=dict(zip(recording.auxiliary, out[eeg:], strict=True)),
+        auxiliary=dict(zip(recording.auxiliary, out[eeg:].copy(), strict=True)),
     )
 
 

@@ -31,10 +31,12 @@ class Crop(Preprocessor):
         first = round(self.start * recording.sfreq)
         last = round(self.stop * recording.sfreq) if self.stop else recording.data.shape[1]
         cut = ((max(a, first) - first, min(b, last) - first) for a, b in recording.spans)
+        shift = first / recording.sfreq
         return replace(
             recording,
             data=recording.data[:, first:last],
             stretches=tuple((a, b) for a, b in cut if a < b),
+            annotations=tuple(n._replace(onset=n.onset - shift) for n in recording.annotations),
             auxiliary={name: x[first:last] for name, x in recording.auxiliary.items()},
         )
 

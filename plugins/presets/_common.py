@@ -1,39 +1,96 @@
 """The parts of a spec that presets fit to the recordings in the same way."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
 from ...core import BANDS, Layout
+
+_CLOSED = re.compile(r"(?<![a-z])eyes[\W_]*closed(?![a-z])", re.I)
 
 
 def lowest_rate(layouts: Sequence[Layout]) -> float:
     return min(layout.sfreq for layout in layouts)
 
 
+def _step(name: str, remark: str = "", **parameters: object) -> str:
+    keys = (f"{key} = {json.dumps(x, ensure_ascii=False)}" for key, x in parameters.items())
+    return "\n".join(
+        ["[[preprocess]]", f'plugin = "{name}"' + f"    # {remark}" * bool(remark), *keys]
+    )
+
+
 def preparation(layouts: Sequence[Layout], low: float, high: float, average: bool = True) -> str:
-    """One rate, the average reference and a band-pass filter, as far as the recordings allow."""
-    rate = lowest_rate(layouts)
-    steps = []
-    if any(layout.sfreq != rate for layout in layouts):
-        steps.append(
-            "# The recordings differ in rate, and most measures depend on it.\n"
-            f'[[preprocess]]\nplugin = "resample"\nsfreq = {rate!r}'
-        )
+    """Filters, cleaning and the average reference, as far as the recordings allow."""
+    rate, fewest = lowest_rate(layouts), min(len(layout.channels) for layout in layouts)
+    steps = [
+        "# Cleaning. What each step removes is in quality.csv and the report.\n"
+        + _step("reject_clipped"),
+        _step("reject_flat"),
+        *_filters(layouts, low, high),
+        *_eyes_closed(layouts),
+        _step("bad_channels", "finds them, and interpolates them"),
+    ]
+    if fewest >= 8 and _typical_seconds(layouts) >= 20:
+        steps.append(_step("ica", "removes blinks, eye movements and heartbeat"))
+    else:
+        steps.append("# No ica: the recordings have under 8 channels, or under 20 s.")
     if not average:
         steps.append(
             "# The recordings keep their own reference, in which a change at one electrode stands\n"
             "# out best. If they differ in reference, or share a large signal, uncomment this:\n"
             '# [[preprocess]]\n# plugin = "average_reference"'
         )
-    elif any(len(x.channels) < 3 or all("-" in name for name in x.channels) for x in layouts):
+    elif fewest < 3 or any(all("-" in name for name in x.channels) for x in layouts):
         steps.append("# No average reference: some recordings are bipolar, or have few channels.")
     else:
-        steps.append('[[preprocess]]\nplugin = "average_reference"')
+        steps.append(_step("average_reference"))
+    steps.append(_step("reject_amplitude"))
+    steps.append(
+        _step("reject_muscle") if rate > 60 else "# No reject_muscle: the rate is too low."
+    )
+    return "\n\n".join(steps)
+
+
+def _filters(layouts: Sequence[Layout], low: float, high: float) -> Iterator[str]:
+    rate = lowest_rate(layouts)
+    if any(layout.sfreq != rate for layout in layouts):
+        yield _step(
+            "resample", "the recordings differ in rate, and most measures depend on it", sfreq=rate
+        )
+    for mains in sorted({layout.mains for layout in layouts} - {0}):
+        if mains + 2 < rate / 2:
+            yield _step("notch", "mains hum", frequency=round(mains))
+        else:
+            yield f"# No notch: a rate of {rate:g} Hz holds nothing above {rate / 2:g} Hz."
     upper = f"high = {high:g}"
     if high >= rate / 2:
         upper = f"# {upper} is left out: a rate of {rate:g} Hz holds nothing above {rate / 2:g} Hz."
-    steps.append(f'[[preprocess]]\nplugin = "bandpass"\nlow = {low:g}\n{upper}')
-    return "\n\n".join(steps)
+    yield f"{_step('bandpass', low=low)}\n{upper}"
+
+
+def _eyes_closed(layouts: Sequence[Layout]) -> Iterator[str]:
+    marked = sum(any(map(_CLOSED.search, layout.annotations)) for layout in layouts)
+    ends = ["eyes open", "eyes opened", "photic", "hyperventilation"]
+    step = _step("select_annotation", text="eyes closed", until=ends)
+    if marked == len(layouts):
+        yield f"# Every recording marks when the eyes are closed.\n{step}"
+    elif marked:
+        yield (
+            f"# {marked} of the recordings mark when the eyes are closed. This would keep only\n"
+            "# those stretches, and exclude the other recordings:\n# " + step.replace("\n", "\n# ")
+        )
+
+
+def _typical_seconds(layouts: Sequence[Layout]) -> float:
+    return sorted(layout.seconds for layout in layouts)[len(layouts) // 2]
+
+
+def epochs(layouts: Sequence[Layout], seconds: int) -> str:
+    """The [epochs] table, with shorter ones if most recordings need that."""
+    if (typical := max(1, int(_typical_seconds(layouts)))) < seconds:
+        return f"[epochs]\nseconds = {typical}    # not {seconds}, which these recordings lack"
+    return f"[epochs]\nseconds = {seconds}"
 
 
 def bands_line(layouts: Sequence[Layout], names: Sequence[str]) -> str:
@@ -48,7 +105,7 @@ def bands_line(layouts: Sequence[Layout], names: Sequence[str]) -> str:
 
 def stretch_line(layouts: Sequence[Layout]) -> tuple[int, str]:
     """A minute, or what most of the recordings have; and the `seconds` key for that."""
-    typical = max(1, int(sorted(layout.seconds for layout in layouts)[len(layouts) // 2]))
+    typical = max(1, int(_typical_seconds(layouts)))
     if typical >= 60:
         return 60, "seconds = 60    # the first so many clean seconds in a row"
     return typical, f"seconds = {typical}    # the source work took 60, which these recordings lack"

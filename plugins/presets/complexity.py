@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from ...core import Layout, Method, Preset, hookimpl
-from ._common import preparation
+from ._common import epochs, preparation
 
 
 class Complexity(Preset):
@@ -18,8 +18,7 @@ class Complexity(Preset):
         return f"""\
 {preparation(layouts, 0.5, 40)}
 
-[epochs]
-seconds = 5
+{epochs(layouts, 5)}
 
 [[measures]]
 plugin = "approximate_entropy"

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from ...core import Layout, Method, Preset, hookimpl
-from ._common import bands_line, preparation, stretch_line
+from ._common import bands_line, epochs, preparation, stretch_line
 
 
 class DynamicConnectivityPreset(Preset):
@@ -19,8 +19,7 @@ class DynamicConnectivityPreset(Preset):
         return f"""\
 {preparation(layouts, 1, 70)}
 
-[epochs]
-seconds = 5
+{epochs(layouts, 5)}
 
 [[measures]]
 plugin = "dynamic_connectivity"

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from ...core import Layout, Method, Preset, hookimpl
-from ._common import bands_line, lowest_rate, preparation
+from ._common import bands_line, epochs, lowest_rate, preparation
 
 
 class Screening(Preset):
@@ -26,8 +26,7 @@ class Screening(Preset):
         return f"""\
 {preparation(layouts, 0.5, 40)}
 
-[epochs]
-seconds = 5
+{epochs(layouts, 5)}
 
 # Slowing.
 [[measures]]

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from ...core import Layout, Method, Preset, hookimpl
-from ._common import lowest_rate, preparation
+from ._common import epochs, lowest_rate, preparation
 
 _NINE = """\
 distance = [
@@ -29,8 +29,7 @@ class SpectralDistances(Preset):
         return f"""\
 {preparation(layouts, 1, 40)}
 
-[epochs]
-seconds = 5
+{epochs(layouts, 5)}
 
 [regions]
 hemispheres = true

@@ -3,16 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import mne
 import numpy as np
 
-from ...core import DataError, warn
+from ...core import Annotation, DataError, limits, warn
+from ._assemble import Contents
+from ._from_mne import contents_of
 from ._labels import sort_labels
+from ._units import in_microvolts
 
-MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "microv": 1.0, "mv": 1e3, "milliv": 1e3, "v": 1e6}
+_NOTE = re.compile(rb"([-+][\d.]+)(?:\x15([\d.]+))?\x14([^\0]*)\0")
 
 
 class _Signal(NamedTuple):
@@ -21,11 +25,16 @@ class _Signal(NamedTuple):
     samples: int
 
 
-def read_edf(
-    path: Path, rename: Mapping[str, str], unit: str | None
-) -> tuple[Any, dict[str, float], list[str]]:
-    """The Raw, each label's factor to microvolts, and the labels that were not read."""
-    signals = _checked_header(path)
+class _Header(NamedTuple):
+    signals: list[_Signal]
+    seconds: float
+    """The length of a data record."""
+    notes: Any
+    """The annotation bytes of each record, if there can be gaps between the records."""
+
+
+def read_edf(path: Path, rename: Mapping[str, str]) -> Contents:
+    signals, seconds, notes = _checked_header(path)
     eeg = sort_labels({signal.label: "eeg" for signal in signals}, rename).eeg
     rates = Counter(signal.samples for signal in signals if signal.label in eeg)
     # MNE would bring every channel to the highest rate in the file.
@@ -34,24 +43,55 @@ def read_edf(
         warn(f"left out, as their rate is not that of the other EEG channels: {', '.join(odd)}")
     raw = mne.io.read_raw(path, exclude=skipped, encoding="latin1", verbose="error")
 
-    factors = {}
+    factors, unitless = {}, []
     read = [signal for signal in signals if signal.label not in skipped]
     for label, signal in zip(raw.ch_names, read, strict=True):
         # MNE takes any unit but these spellings for volts.
         applied = {"uV": 1.0, "µV": 1.0, "\x83\xcaV": 1.0, "mV": 1e3}.get(signal.unit, 1e6)
-        spelt = re.sub("Âµ|Î¼|µ|\x83\xca", "u", signal.unit).casefold()
-        stated = MICROVOLTS.get(re.sub("olts?$", "", spelt))
-        if stated is None and unit is None and signal.label in eeg:
-            warn(
-                f"the unit is {repr(signal.unit) if signal.unit else 'blank'}, and is taken as "
-                'microvolts. If it is not, put unit = "mV" or "V" under [source]'
-            )
-        factors[label] = (stated or MICROVOLTS[(unit or "uV").casefold()]) * 1e6 / applied
-    return raw, factors, skipped
+        stated = in_microvolts(signal.unit)
+        unitless += [label] * (stated is None)
+        factors[label] = (stated or 1) * 1e6 / applied
+    contents = replace(contents_of(raw), factors=factors, unitless=unitless, skipped=skipped)
+    if notes is not None:
+        return _with_gaps(contents, notes, seconds)
+    texts = (
+        note._replace(text=_decoded(note.text.encode("latin1"))) for note in contents.annotations
+    )
+    return replace(contents, annotations=list(texts))
 
 
-def _checked_header(path: Path) -> list[_Signal]:
-    """The signals of a whole, continuous file. The patient's fields are never decoded."""
+def _decoded(text: bytes) -> str:
+    """The standard asks for UTF-8, and many recorders write Latin-1."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("latin1")
+
+
+def _with_gaps(contents: Contents, notes: Any, seconds: float) -> Contents:
+    """MNE joins the records of EDF+D end to end, and leaves its annotations on the clock."""
+    lists = [_NOTE.findall(record.tobytes() + b"\0") for record in notes]
+    if not all(lists):
+        raise DataError("it is EDF+D, but a data record lacks its time. Export it again")
+    starts = np.array([float(own[0][0]) for own in lists])
+
+    def joined(clock: float) -> float:
+        record = max(0, int(np.searchsorted(starts, clock, "right")) - 1)
+        return record * seconds + float(np.clip(clock - starts[record], 0, seconds))
+
+    annotations = []
+    for onset, duration, texts in (note for own in lists for note in own):
+        start, stop = joined(float(onset)), joined(float(onset) + float(duration or 0))
+        annotations += [
+            Annotation(start, stop - start, _decoded(t)) for t in texts.split(b"\x14") if t
+        ]
+    after = 1 + np.flatnonzero(abs(np.diff(starts) - seconds) > 1 / contents.sfreq)
+    cuts = after * round(seconds * contents.sfreq)
+    return replace(contents, annotations=annotations, cuts=cuts.tolist())
+
+
+def _checked_header(path: Path) -> _Header:
+    """The header of a whole file. The patient's fields are never decoded."""
     with path.open("rb") as file:
         fixed = file.read(256)
         try:
@@ -67,6 +107,7 @@ def _checked_header(path: Path) -> list[_Signal]:
         except ValueError:
             raise DataError("its header is not that of an EDF file. Export it again") from None
     signals = list(map(_Signal, column(0, 16), column(96, 8), samples))
+    limits.check_size(count - 1, 0)
     offsets = np.cumsum([0, *samples]) * (3 if fixed[0] == 255 else 2)
     start = 256 * (count + 1)
     held = (path.stat().st_size - start) // max(int(offsets[-1]), 1)
@@ -74,10 +115,8 @@ def _checked_header(path: Path) -> list[_Signal]:
         raise DataError(f"it is truncated: {held} of {records} data records. Copy it again")
 
     notes = [i for i, signal in enumerate(signals) if signal.label[1:] == "DF Annotations"]
-    if fixed[195:197] == b"+D" and notes:
-        body = np.memmap(path, np.uint8, "r", start, (held, int(offsets[-1])))
-        stamps = body[[0, -1], offsets[notes[0]] : offsets[notes[0] + 1]]
-        first, last = (float(stamp.tobytes().partition(b"\x14")[0]) for stamp in stamps)
-        if last - first > (held - 1 + 1 / max(samples)) * seconds:
-            raise DataError("it is EDF+D with gaps. Export each continuous part as its own file")
-    return [signal for i, signal in enumerate(signals) if i not in notes]
+    kept = [signal for i, signal in enumerate(signals) if i not in notes]
+    if fixed[195:197] != b"+D" or not notes:
+        return _Header(kept, seconds, None)
+    body = np.memmap(path, np.uint8, "r", start, (held, int(offsets[-1])))
+    return _Header(kept, seconds, np.hstack([body[:, offsets[i] : offsets[i + 1]] for i in notes]))

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+import warnings
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +15,10 @@ from ._table import ENDINGS, Table, read_table
 
 _ID_COLUMNS = ("participantid", "subjectid", "patientid", "participant", "subject", "id", "patient")
 _GROUP_COLUMNS = ("group", "diagnosis", "dx", "class", "label", "grupo", "condition", "status")
+DIAGNOSIS = re.compile(
+    r"ad|mci|hc|cn|nc|ftd|dlb|scd|ctrl|ctl|normal|(healthy|control|patient|alzheimer|dementia)\D*",
+    re.I,
+)
 
 
 class Person(NamedTuple):
@@ -21,23 +27,44 @@ class Person(NamedTuple):
     covariates: dict[str, str]
 
 
-def find_table(folder: Path) -> Path | None:
-    """The file in `folder` that is most likely the participants table."""
-    tables = sorted(
-        path
-        for path in folder.iterdir()
-        if path.suffix.casefold() in ENDINGS and not path.name.startswith(("~$", "."))
-    )
-    for word in ("participant", "subject", "patient", "demograph", "cohort", "group"):
-        for path in tables:
-            if word in path.stem.casefold():
+def likely_table(
+    folder: Path, recordings: dict[str, Sequence[str]], skip: Collection[Path]
+) -> Path | None:
+    """A table in `folder` that is called so, or any there or just above that lists the files."""
+    words = ("participant", "subject", "patient", "demograph", "cohort", "group")
+
+    def rank(path: Path) -> int:
+        return next((at for at, word in enumerate(words) if word in path.stem.casefold()), 99)
+
+    for place in (folder, folder.parent):
+        tables = [
+            path
+            for path in sorted(place.glob("*"))
+            if path.suffix.casefold() in ENDINGS and path.name[0] not in "~." and path not in skip
+        ]
+        for path in sorted(tables, key=rank)[:10] * (not (place / ".eegplug").exists()):
+            if place == folder and rank(path) < len(words):
                 return path
+            if place == folder or rank(path) < len(words):
+                with warnings.catch_warnings(action="ignore"), suppress(SpecError):
+                    if 2 * len(match(recordings, path, None, None)) > len(recordings):
+                        return path
     return None
 
 
 def likely_group(table: Table) -> str | None:
+    """A column that is called so, or else one of a few labels that read like diagnoses."""
     by_name = {folded(name): name for name in table.columns}
-    return next((by_name[name] for name in _GROUP_COLUMNS if name in by_name), None)
+    if called := next((by_name[name] for name in _GROUP_COLUMNS if name in by_name), None):
+        return called
+    for at, name in enumerate(table.columns):
+        labels = {label.casefold() for label in table.column(at) if label}
+        like = re.search("gr[ou]+p|diagn|cohort", name, re.I) or any(
+            map(DIAGNOSIS.fullmatch, labels)
+        )
+        if like and 2 <= len(labels) <= min(8, len(table.rows) / 2):
+            return name
+    return None
 
 
 def subject_in(name: str) -> str:
@@ -168,7 +195,9 @@ def _candidates(parts: Sequence[str]) -> Iterator[str]:
 
 
 def _exact(text: str) -> str:
-    bare = re.sub(r"\.(edf|bdf|set|vhdr|fif)$", "", text.replace("\\", "/"), flags=re.I)
+    bare = re.sub(
+        r"\.(edf|bdf|set|vhdr|fif|mat|np[yz]|csv|tsv|txt)$", "", text.replace("\\", "/"), flags=re.I
+    )
     return unicodedata.normalize("NFC", bare).casefold()
 
 

@@ -1,7 +1,7 @@
 """Testing the procedure on subjects that it has not seen."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,14 +13,13 @@ from ...core import Array, SpecError
 from .. import covariates
 from ..describe import describe
 from ..naming import method_names
+from ..pool import Pool
 from ..spec import Classification
 from ..subjects import Subjects
 from ..table import KEYS
 from .problem import Problem, pose, splits
 from .procedure import ALL, Model, Pair, Procedure
 from .scores import confusion, intervals, scores
-
-Each = Callable[[Callable[[Any], Any], Sequence[Any], str], list[Any]]
 
 
 class Fold(NamedTuple):
@@ -72,7 +71,7 @@ def _shuffled(
     return scores(_gathered(folds, results), y[_tested(folds)])["balanced_accuracy"]
 
 
-def classify(settings: Classification, subjects: Subjects, seed: int, each: Each) -> Classified:
+def classify(settings: Classification, subjects: Subjects, seed: int, pool: Pool) -> Classified:
     problem = pose(settings, subjects.entries, seed)
     people, y = [subjects.entries[row] for row in problem.rows], problem.y
     wanted = subjects.variables["level"].isin(settings.levels or subjects.variables["level"])
@@ -92,7 +91,9 @@ def classify(settings: Classification, subjects: Subjects, seed: int, each: Each
     )
     folds = settings.validation.folds(y, problem.column, seed)
     tests, tested = [test for _, test in splits(folds)], _tested(folds)
-    results: list[Fold] = each(partial(_fold, procedure=procedure, x=x, y=y), tests, "Classifying")
+    results: list[Fold] = pool.each(
+        partial(_fold, procedure=procedure, x=x, y=y), tests, "Classifying"
+    )
     probabilities, truth = _gathered(folds, results), y[tested]
 
     chosen = Counter(result.best for result in results)
@@ -116,11 +117,11 @@ def classify(settings: Classification, subjects: Subjects, seed: int, each: Each
     if names := covariates.age_and_sex(people):
         plain = np.hstack([covariates.coded(people, name) for name in names])
         job = partial(_fold, procedure=replace(procedure, selectors={ALL: None}), x=plain, y=y)
-        baseline = scores(_gathered(folds, each(job, tests, "Age and sex")), truth)
+        baseline = scores(_gathered(folds, pool.each(job, tests, "Age and sex")), truth)
         summary["baseline"] = {"columns": names, **baseline}
     if settings.permutations:
         shuffle = partial(_shuffled, settings=settings, procedure=procedure, x=x, problem=problem)
-        null = np.array(each(shuffle, range(settings.permutations), "Shuffling labels"))
+        null = np.array(pool.each(shuffle, range(settings.permutations), "Shuffling labels"))
         p = (1 + (null >= summary["balanced_accuracy"] - 1e-12).sum()) / (1 + len(null))
         summary["permutation"] = {
             "permutations": len(null),

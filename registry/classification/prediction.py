@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,10 +12,10 @@ from .. import fitted
 from ..cache import Cache
 from ..matching import matched
 from ..notes import by_note
-from ..pool import each, share_cores
+from ..pool import Pool
 from ..reading import refuse_if_none_left
 from ..table import KEYS, Table
-from ..worker import Plan, measure_recording
+from ..worker import Plan, measure_all
 from .model import load_model
 
 
@@ -42,14 +41,14 @@ def predict(
     if about["simulated"]:
         warn("this model was trained on simulated recordings, and says nothing about a person")
     spec, entries = matched(about, recordings)
-    workers, threads = share_cores(jobs, len(entries))
+    pool = Pool(jobs, progress)
     fits = {
         at: fitted.load_fit(Path(folder) / fitted.FILE, measure, spec.preprocess)
         for at, measure in enumerate(spec.measures)
         if isinstance(measure, CohortAnalysis)
     }
-    plan = replace(Plan.of(spec, Cache(None), threads), fits=fits)
-    measured = each(partial(measure_recording, plan=plan), entries, workers, "Measuring", progress)
+    plan = replace(Plan.of(spec, Cache(None), pool.threads(len(entries))), fits=fits)
+    measured = measure_all(plan, entries, pool)
 
     table, keys = Table(spec.measures, entries, measured), [tuple(key) for key in about["features"]]
     known = {

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from hypothesis import strategies as st
 
-from ...core import CHANNELS, Array, Recording, StateDynamics
+from ...core import CHANNELS, Annotation, Array, Recording, StateDynamics
 
 SFREQ = 200.0
 F = TypeVar("F", bound=Callable[..., None])
@@ -27,7 +27,9 @@ def _signals(*rows: st.SearchStrategy[int]) -> st.SearchStrategy[Array]:
 
 def _recording(seed: int, cut: int) -> Recording:
     stretches = ((0, cut), (cut + 50, 2600))
-    return Recording(_noise(seed, (len(CHANNELS), 2600), 0.9) / 10, SFREQ, CHANNELS, stretches)
+    data = _noise(seed, (len(CHANNELS), 2600), 0.9) / 10
+    notes = Annotation(0.5, 0, "eyes closed"), Annotation(12, 0, "eyes open")
+    return Recording(data, SFREQ, CHANNELS, stretches, annotations=notes)
 
 
 def _distributions(weights: bytes) -> Array:

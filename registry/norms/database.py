@@ -1,7 +1,7 @@
 """The database: its subjects, what is fitted to them, and its file."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from pathlib import Path
@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 from ...core import Array, EegplugError, Preprocessor, SpecError, warn
 from ..archive import pack, unpack
 from ..notes import some_of
+from ..pool import Pool
 from ..spec import Norms
 from ..validation import in_scope
 from .fitting import Fit, own_parameters, profile, without
@@ -20,7 +21,6 @@ from .people import Person, Variable
 
 KIND, FORMAT_VERSION = "eegplug norms", 1
 FEWEST_SUBJECTS = 8
-Each = Callable[[Callable[[Any], Any], Sequence[Any], str], list[Any]]
 
 
 class Validated(NamedTuple):
@@ -93,7 +93,7 @@ def _firsts(people: Sequence[Person]) -> list[Person]:
     return list(firsts.values())
 
 
-def fitted(about: dict[str, Any], candidates: Sequence[Person], each: Each) -> Database:
+def fitted(about: dict[str, Any], candidates: Sequence[Person], pool: Pool) -> Database:
     """Fit everything that depends on the cohort."""
     originals: dict[str, Person] = {}
     for person in candidates:
@@ -115,7 +115,7 @@ def fitted(about: dict[str, Any], candidates: Sequence[Person], each: Each) -> D
     parameters = np.mean([own_parameters(settings, x) for x in values], axis=0)
     job = partial(profile, settings=settings, parameters=parameters, seed=seed)
     ages = np.array([person.age for person in subjects])
-    fit = Fit.of(each(job, values, "Filtering"), parameters, ages, settings, seed)
+    fit = Fit.of(pool.each(job, values, "Filtering"), parameters, ages, settings, seed)
     if failed := [
         person.recording for person, share in zip(subjects, fit.normal, strict=True) if share < 1
     ]:
@@ -125,10 +125,10 @@ def fitted(about: dict[str, Any], candidates: Sequence[Person], each: Each) -> D
     return Database(about, people, variables, fit)
 
 
-def leave_one_out(database: Database, each: Each) -> list[Validated]:
+def leave_one_out(database: Database, pool: Pool) -> list[Validated]:
     own = np.array([own_parameters(database.settings, x) for x in database.values])
     job = partial(_left_out, database=database, own=own)
-    return each(job, range(len(database.subjects)), "Validating")
+    return pool.each(job, range(len(database.subjects)), "Validating")
 
 
 def _left_out(at: int, database: Database, own: Array) -> Validated:

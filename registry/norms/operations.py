@@ -13,14 +13,14 @@ from filelock import FileLock, Timeout
 from ...core import DataError, EegplugError, SpecError, unknown, warn
 from ..matching import matched, origin
 from ..notes import kept_and_shown
-from ..pool import each, share_cores
+from ..pool import Pool
 from ..runner import list_entries
 from ..spec import Norms, SpecLike, load_spec
 from ..storage import RECORD, Folder, write_atomically
 from ..validation import in_scope
 from . import pages
 from .comparing import Comparison, compared, other_reference
-from .database import Database, Each, Validated, fitted, leave_one_out, load
+from .database import Database, Validated, fitted, leave_one_out, load
 from .people import Person, examine_all
 
 File = str | os.PathLike[str]
@@ -47,7 +47,7 @@ def build(
                 f"the norms mix the groups {', '.join(groups.values())}. "
                 f"Name the healthy in norms.groups"
             )
-        found = examine_all(spec, entries, True, jobs, progress)
+        found = examine_all(spec, entries, True, Pool(jobs, progress))
         people = [one.person for one in found if one.person]
         if Path(out).exists():
             known = {person.samples for person in people}
@@ -57,7 +57,7 @@ def build(
                 )
         about = origin(spec, [one.as_read for one in found if one.as_read and one.person])
         about |= {"left_out": [one.name for one in found if one.error]}
-        return _store(about, people, Path(out), notes, _spread(jobs, progress))
+        return _store(about, people, Path(out), notes, Pool(jobs, progress))
 
 
 def add(
@@ -72,7 +72,7 @@ def add(
     with _writing(Path(file)) as notes:
         database = load(file)  # Again, now that nobody else can be adding.
         spec, entries = matched(database.about, recordings)
-        found = examine_all(spec, entries, True, jobs, progress)
+        found = examine_all(spec, entries, True, Pool(jobs, progress))
         people = _aged([one.person for one in found if one.person], age)
         names = {person.recording: person.samples for person in database.people}
         for person in people:
@@ -89,14 +89,12 @@ def add(
                     f"{file} has another recording called {person.recording!r}. Rename this one."
                 )
         about = database.about | {"left_out": [one.name for one in found if one.error]}
-        return _store(
-            about, [*database.people, *people], Path(file), notes, _spread(jobs, progress)
-        )
+        return _store(about, [*database.people, *people], Path(file), notes, Pool(jobs, progress))
 
 
 def validate(file: File, *, jobs: int | None = None, progress: bool = False) -> list[Validated]:
     """Compare each subject with norms that are made anew without them."""
-    return leave_one_out(load(file), _spread(jobs, progress))
+    return leave_one_out(load(file), Pool(jobs, progress))
 
 
 def compare(
@@ -119,12 +117,12 @@ def compare(
     if database.about["simulated"]:
         warn("these norms are of simulated recordings, and say nothing about a person")
     spec, entries = matched(database.about | {"needed_channels": []}, recordings)
-    found = examine_all(spec, entries, False, jobs, progress)
+    found = examine_all(spec, entries, False, Pool(jobs, progress))
     comparisons, refused = [], [] if refused is None else refused
     refused += [one.name for one in found if one.error]
     for person in _aged([one.person for one in found if one.person], age):
         try:
-            comparisons += each(lambda one: compared(one, database), [person], 1, "", False)
+            comparisons += Pool(1).each(lambda one: compared(one, database), [person], "")
         except DataError as error:
             refused.append(person.recording)
             warn(f"{person.recording}: left out: {error}")
@@ -145,12 +143,6 @@ def compare(
 
 def _aged(people: list[Person], age: float | None) -> list[Person]:
     return people if age is None else [replace(person, age=age) for person in people]
-
-
-def _spread(jobs: int | None, progress: bool) -> Each:
-    return lambda job, items, title: each(
-        job, items, share_cores(jobs, len(items))[0], title, progress
-    )
 
 
 def _writer(content: bytes) -> Any:
@@ -184,10 +176,10 @@ def _writing(file: Path) -> Iterator[list[str]]:
 
 
 def _store(
-    about: dict[str, Any], people: Sequence[Person], file: Path, notes: list[str], spread: Each
+    about: dict[str, Any], people: Sequence[Person], file: Path, notes: list[str], pool: Pool
 ) -> Database:
-    database = fitted(about, people, spread)
-    page = pages.build_page(database, leave_one_out(database, spread), notes)
+    database = fitted(about, people, pool)
+    page = pages.build_page(database, leave_one_out(database, pool), notes)
     write_atomically(file, _writer(database.content()))
     write_atomically(report_of(file), _writer(page.encode()))
     return database

@@ -11,7 +11,7 @@ from .. import covariates
 from ..cache import Cache
 from ..naming import measure_names, method_names
 from ..notes import by_note
-from ..pool import each, share_cores
+from ..pool import Pool
 from ..reading import Reading, blamed_on, refuse_if_none_left
 from ..spec import Norms, RunSpec
 from ..worker import Job, Plan
@@ -47,17 +47,18 @@ class Examined(Reading):
 
 
 def examine_all(
-    spec: RunSpec, entries: Sequence[Entry], virtual: bool, jobs: int | None, progress: bool
+    spec: RunSpec, entries: Sequence[Entry], virtual: bool, pool: Pool
 ) -> list[Examined]:
     for measure in spec.measures:
         if not isinstance(measure, Feature):
             raise SpecError(
                 f"norms need a value per epoch, and {measure.name} is no feature. Remove it."
             )
-    workers, threads = share_cores(jobs, len(entries))
     settings = spec.norms if virtual else None
-    job = partial(_examine, plan=Plan.of(spec, Cache(None), threads), settings=settings)
-    found = each(job, entries, workers, "Measuring", progress)
+    job = partial(
+        _examine, plan=Plan.of(spec, Cache(None), pool.threads(len(entries))), settings=settings
+    )
+    found = pool.each(job, entries, "Measuring", Examined.lost)
     refuse_if_none_left(found)
     for line in by_note({r.name: [f"left out: {r.error}"] if r.error else r.notes for r in found}):
         warn(line)

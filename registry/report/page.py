@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from ...core import REGIONS, Exhibit
+from ...core import REGIONS, Array, Exhibit
 from ..describe import methods_in
 from ..naming import measure_names
-from ..pool import each
+from ..pool import Pool
+from ..quality import confounds
 from ..regions import atlas_of, atlas_regions
 from ..results import Results
 from ..spec import RunSpec
@@ -22,6 +23,7 @@ from ..table import KEYS
 from . import findings, tables
 from .canvas import Drawing, embedded, template
 from .classification import classification_part
+from .cleaning import cleaning_drawings, cleaning_table
 from .exhibits import exhibit_drawings
 from .figures import Figures
 from .sweeps import sweep_drawings
@@ -47,8 +49,8 @@ def render(
     results: Results,
     subjects: Subjects,
     exhibits: Mapping[str, Sequence[Exhibit]],
-    workers: int,
-    progress: bool,
+    spectra: Sequence[Sequence[Array]],
+    pool: Pool,
 ) -> str:
     alpha = spec.statistics.alpha if spec.statistics else 0
     tests, checks = _tests_and_checks(spec, results, subjects)
@@ -58,12 +60,14 @@ def render(
     classifier = None
     if results.classification and results.predictions is not None:
         classifier = classification_part(results.classification, results.predictions, atlas)
+    cleaning = list(cleaning_drawings(results.quality, spectra, subjects.order))
     drawings = [
+        *cleaning,
         *(classifier.drawings if classifier else ()),
         *chain(*fits.values()),
         *_choose_drawings(sections),
     ]
-    images = each(embedded, drawings, workers, "Drawing", progress)
+    images = pool.each(embedded, drawings, "Drawing")
 
     assert results.demographics is not None
     used = results.quality[results.quality["status"] == "ok"]
@@ -79,6 +83,9 @@ def render(
         excluded=len(results.quality) - len(used),
         cohort=tables.cohort(results.demographics),
         recordings=tables.recordings(results.quality),
+        cleaning=cleaning,
+        cleaned=cleaning_table(used),
+        confounds=confounds(results.quality),
         fits=fits,
         classifier=classifier,
         sections=sections,

@@ -24,7 +24,7 @@ def number(value: float) -> str:
     return "" if pd.isna(value) else f"{value:.4g}"
 
 
-def _spread(mean: float, sd: float) -> str:
+def spread(mean: float, sd: float) -> str:
     """A mean and its SD, both to the SD's second digit."""
     if not 1e-6 < sd < 1e6:
         return number(mean) + ("" if pd.isna(sd) else f" ± {sd:.2g}")
@@ -41,7 +41,7 @@ def cohort(demographics: pd.DataFrame) -> Grid:
     rows = []
     for variable, own in demographics.groupby("variable", sort=False):
         cells = [
-            row["counts"] or (row["n"] if pd.isna(row["mean"]) else _spread(row["mean"], row["sd"]))
+            row["counts"] or (row["n"] if pd.isna(row["mean"]) else spread(row["mean"], row["sd"]))
             for row in own.to_dict("records")
         ]
         p = own["p"].iloc[0]
@@ -58,6 +58,9 @@ def recordings(quality: pd.DataFrame) -> Grid:
             row.group,
             row.status,
             *(number(value) for value in (row.sfreq, row.channels, row.seconds, row.seconds_used)),  # type: ignore[arg-type]
+            row.rejected_for,
+            row.channels_bad,
+            row.components_removed,
             row.channels_left_out,
             row.reason or row.notes,
         )
@@ -71,6 +74,9 @@ def recordings(quality: pd.DataFrame) -> Grid:
         "Channels",
         "Seconds",
         "Used",
+        "Rejected",
+        "Bad channels",
+        "Components",
         "Not EEG",
         "Notes",
     )
@@ -89,7 +95,7 @@ def strongest(tests: pd.DataFrame, alpha: float) -> Grid:
         columns["Test"] = list(shown["test"])
     for title, side in (("First group", "first"), ("Second group", "second")):
         if f"mean_{side}" in shown:
-            columns[title] = list(map(_spread, shown[f"mean_{side}"], shown[f"sd_{side}"]))
+            columns[title] = list(map(spread, shown[f"mean_{side}"], shown[f"sd_{side}"]))
     columns["Effect"] = list(map(_hundredths, shown["effect_size"]))
     columns["p"] = list(map(p_value, shown["p"]))
     columns["p (FDR)"] = list(map(p_value, shown["p_fdr"]))

@@ -12,6 +12,7 @@ from eegplug.core import CHANNELS, EegplugError, EegplugWarning, Entry, SpecErro
 from eegplug.registry.classification import evaluation
 from eegplug.registry.classification.procedure import Procedure
 from eegplug.registry.classification.scores import intervals, scores
+from eegplug.registry.pool import Pool
 from eegplug.registry.spec import Classification
 from eegplug.registry.subjects import Subjects
 from eegplug.registry.table import KEYS
@@ -39,9 +40,7 @@ def classified(x, groups, covariates=None, **settings):
     with in_scope():
         spec = Classification(**{"classifiers": ONE_RIDGE} | settings)
     subjects = Subjects(variables, x, entries, [], None, [])
-    return evaluation.classify(
-        spec, subjects, 0, lambda job, items, _: list(map(job, items))
-    ).summary
+    return evaluation.classify(spec, subjects, 0, Pool(1)).summary
 
 
 @pytest.fixture

@@ -74,7 +74,10 @@ def test_a_dead_channel_is_empty_with_the_reason_and_changes_no_other(dead):
     without = run({"source": raw_of(data[1:], CHANNELS[1:5]), **spec})
     assert np.isnan(results.measures["value"][0])
     assert_allclose(results.measures["value"][1:], without.measures["value"])
-    assert "flat channels, whose values are left empty: Fp1" in results.quality["notes"][0]
+    assert (
+        "flat channels, whose values are empty unless interpolated: Fp1"
+        in results.quality["notes"][0]
+    )
 
 
 @pytest.mark.parametrize("spoiler", [np.nan, np.inf])

@@ -8,14 +8,9 @@ from numpy.testing import assert_allclose
 from eegplug import registry
 from eegplug.core import CHANNELS, DataError, EegplugWarning, SpecError
 
-from support import noise, raw_of, write_edf
+from support import load, noise, raw_of, write_edf
 
 DATA = noise(19, 1000)
-
-
-def load(path, **parameters):
-    (entry,) = registry.get("files", path=path, **parameters).entries()
-    return entry.load()
 
 
 def names(path):
@@ -105,13 +100,20 @@ def test_brainvision_is_one_recording(tmp_path):
     assert_allclose(load(tmp_path / "*").data, DATA, atol=0.01)
 
 
-def test_gaps_in_edf_are_never_read_as_continuous(tmp_path):
-    path = write_edf(tmp_path / "a.edf", DATA, annotations=[])
+def test_gaps_in_edf_are_boundaries_and_annotations_keep_their_samples(tmp_path):
+    notes = [edfio.EdfAnnotation(7, 1, "BAD"), edfio.EdfAnnotation(9.5, None, "Augen geöffnet")]
+    path = write_edf(tmp_path / "a.edf", DATA, annotations=notes)
     path.write_bytes(path.read_bytes().replace(b"EDF+C", b"EDF+D"))
-    assert load(path).spans == ((0, 1000),)
-    path.write_bytes(path.read_bytes().replace(b"+0\x14\x14", b"-5\x14\x14"))
-    with pytest.raises(DataError, match="gaps"):
-        load(path)
+    continuous = load(path)
+    assert continuous.spans == ((0, 700), (800, 1000))
+    # The first three records move 5 s earlier, which opens a gap after them.
+    for second in range(3):
+        stamp = f"+{second}\x14\x14".encode()
+        path.write_bytes(path.read_bytes().replace(stamp, f"{second - 5}\x14\x14".encode()))
+    recording = load(path)
+    assert recording.spans == ((0, 300), (300, 700), (800, 1000))
+    assert recording.annotations == continuous.annotations == ((9.5, 0, "Augen geöffnet"),)
+    assert_allclose(recording.data, DATA, atol=0.01)
 
 
 @pytest.mark.parametrize(("kept", "cause"), [(0, "empty"), (100, "header"), (20_000, "truncated")])
@@ -140,6 +142,7 @@ def test_names_keep_as_much_of_the_folder_as_they_need(tmp_path):
         ("test.vhdr", 26, 1000),
         ("test.bdf", 64, 2048),
         ("short_psg.edf", 2, 100),
+        ("data_2017-09-13-15.30.01.csv", 4, 256),
     ],
 )
 def test_real_exports(shared, name, channels, sfreq):

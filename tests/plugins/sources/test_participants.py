@@ -1,8 +1,12 @@
+import tomllib
+
 import openpyxl
 import pytest
 
 from eegplug import registry
 from eegplug.core import EegplugWarning, SpecError
+
+from support import initialised, noise, write_edf
 
 TABLE = "participant_id,Age,Group\nsub-1,70,AD\nsub-10,65,Sané\n"
 CLEAN = {"sub-1": "AD", "sub-10": "Sané"}
@@ -89,3 +93,57 @@ def test_what_does_not_match_is_named(tmp_path):
 def test_ambiguity_is_an_error(tmp_path, content, files, message):
     with pytest.raises(SpecError, match=message):
         groups(tmp_path, content, files)
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "column"),
+    [
+        (
+            "data/clinic list.csv",
+            "No;Code;Cohorte\n1;p1;EA\n2;p2;EA\n3;p3;CS\n4;p4;CS\n",
+            "Cohorte",
+        ),
+        ("patients.csv", "id,sex,arm\np1,F,AD\np2,M,AD\np3,F,HC\np4,M,HC\n", "arm"),
+        ("data/subjects.csv", "id,sex\np1,F\np2,M\np3,F\np4,M\n", None),
+    ],
+)
+def test_init_finds_the_table_and_its_groups_and_says_so(tmp_path, table, text, column):
+    for number in range(1, 5):
+        write_edf(tmp_path / f"data/p{number}.edf", noise(2, 1000, seed=number))
+    (tmp_path / table).write_text(text)
+    spec = registry.starter_spec(tmp_path / "data", folder=tmp_path)
+    source = tomllib.loads(spec)["source"]
+    assert (source["participants"], source.get("group")) == (table, column)
+    assert f"# Assumed {(tmp_path / table).name} to list the participants" in spec
+
+
+@pytest.mark.parametrize(
+    ("paths", "subjects"),
+    [
+        (["AD/1", "AD/2", "HC/1", "HC/3"], ["AD/1", "2", "HC/1", "3"]),
+        (["AD/a/rest", "AD/b/rest", "HC/c/rest", "HC/d/rest"], ["a", "b", "c", "d"]),
+        (["x/AD/a/a_1", "x/AD/a/a_2", "y/HC/c/c_1", "y/HC/d/d_1"], ["a", "a", "c", "d"]),
+        (["sub-1/a", "sub-1/b", "sub-2/a", "sub-2/b"], None),
+    ],
+)
+def test_init_takes_groups_from_folders(tmp_path, paths, subjects):
+    for number, path in enumerate(paths):
+        write_edf(tmp_path / f"{path}.edf", noise(2, 1000, seed=number))
+    entries = registry.load_spec(initialised(tmp_path)).source.entries()
+    assert [e.group for e in entries] == (["AD", "AD", "HC", "HC"] if subjects else [""] * 4)
+    assert not subjects or [e.subject for e in entries] == subjects
+
+
+@pytest.mark.parametrize(
+    ("encoding", "groups"),
+    [("cp1251", ["контроль", "деменция"]), ("cp932", ["健常対照群", "アルツハイマー病"])],
+)
+def test_other_windows_code_pages(tmp_path, encoding, groups):
+    rows = "".join(f"p{number},{groups[number % 2]}\n" for number in range(8))
+    (tmp_path / "people.csv").write_text(f"id,group\n{rows}", encoding=encoding)
+    for number in range(2):
+        write_edf(tmp_path / f"p{number}.edf", noise(2, 100))
+    source = registry.get(
+        "files", path=tmp_path, participants=tmp_path / "people.csv", group="group"
+    )
+    assert [entry.group for entry in source.entries()] == groups

@@ -1,0 +1,27 @@
+"""The most that eegplug takes on. Each lies far above real use, and is checked before the work."""
+
+from .errors import DataError
+
+CHANNELS = 1024
+SAMPLES = 2 * 10**9
+"""Of one recording, over all its channels: 16 GB in memory."""
+SIGNAL_TEXT_BYTES = 2 * 10**9
+TABLE_BYTES = 50 * 10**6
+SPEC_BYTES = 10**6
+SPEC_DEPTH = 20
+SPEC_VALUES = 100_000
+SWEEP = 1000
+MEASURES = 5000
+
+
+def check_size(channels: int, samples: int) -> None:
+    """Refuse a recording by its shape."""
+    if channels > CHANNELS:
+        raise DataError(
+            f"it has {channels:,} channels, and the limit is {CHANNELS:,}. Export the EEG alone"
+        )
+    if channels * samples > SAMPLES:
+        raise DataError(
+            f"its samples would take {8e-9 * channels * samples:,.0f} GB of memory, and the limit "
+            f"is {8e-9 * SAMPLES:.0f} GB. Export a shorter part, or a lower rate"
+        )

@@ -1,0 +1,68 @@
+"""Telling ocular and cardiac components from the brain's."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core import Array
+from ._electrodes import directions
+from ._waveforms import peaks, within
+
+OCULAR, CARDIAC = re.compile(r"EOG|\b[LR]OC\b", re.I), re.compile("E[CK]G", re.I)
+
+
+def _follows(sources: Array, channels: Sequence[Array]) -> Any:
+    """Each source's highest correlation with any of the channels."""
+    live = [x for x in channels if np.ptp(x) > 1e-9]
+    both = np.atleast_2d(np.corrcoef(np.vstack([sources, *live])))
+    return abs(both[: len(sources), len(sources) :]).max(axis=1, initial=0)
+
+
+def kurtosis(x: Array) -> Array:
+    squares = (x - x.mean(axis=-1, keepdims=True)) ** 2
+    return np.asarray((squares**2).mean(axis=-1) / squares.mean(axis=-1) ** 2)
+
+
+def ocular(
+    sources: Array, maps: Array, names: Sequence[str], sfreq: float, others: Mapping[str, Array]
+) -> tuple[Any, Any]:
+    """Which sources are blinks, and which are other eye movements. `maps` has a row for each."""
+    power, f = abs(np.fft.rfft(sources)) ** 2, np.fft.rfftfreq(sources.shape[1], 1 / sfreq)
+    slow = power[:, f < 6].sum(axis=1) > 0.7 * power[:, f < 30].sum(axis=1)
+    eog = _follows(sources, [x for name, x in others.items() if OCULAR.search(name)]) > 0.7
+    frontal, sideways = _at_the_eyes(maps, names)
+    blinks = slow & (frontal | (eog & ~sideways)) & (kurtosis(sources) > 5)
+    # Slow waves at the forehead may be the brain's, unless they are opposed at the two temples.
+    return blinks, slow & (sideways | eog) & ~blinks
+
+
+def _at_the_eyes(maps: Array, names: Sequence[str]) -> Any:
+    """Whether each map is a blink's, and whether it is a sideways glance's."""
+    placed = [at for at, name in enumerate(names) if name in directions()]
+    places = np.reshape([directions()[names[at]] for at in placed], (-1, 3))
+    if len(placed) < 4 or places[:, 1].max() < 0.55:
+        return np.zeros((2, len(maps)), bool)
+    # The field of a dipole in each eye, which points up for a blink and right for a glance.
+    apart = [places - [side * 0.35, 0.9, -0.15] for side in (1, -1)]
+    fields = np.sum([x.T[[2, 0]] / np.linalg.norm(x, axis=1) ** 3 for x in apart], axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return abs(np.corrcoef(maps[:, placed], fields)[len(maps) :, : len(maps)]) > 0.9
+
+
+def cardiac(sources: Array, sfreq: float, others: Mapping[str, Array]) -> Any:
+    """Which sources beat like a heart, or follow an ECG channel."""
+    sharp = within(sources, sfreq, 8, 30)
+    ecg = [within(x, sfreq, 8, 30) for name, x in others.items() if CARDIAC.search(name)]
+    return (_follows(sharp, ecg) > 0.5) | np.array([beats(x, sfreq) for x in sharp])
+
+
+def beats(sharp: Array, sfreq: float) -> bool:
+    """Whether peaks stand out at 40 to 150 a minute, and mostly at much the same interval."""
+    if not np.ptp(sharp) or kurtosis(sharp) < 4:
+        return False
+    intervals = np.diff(peaks(sharp, sfreq)) / sfreq
+    if len(intervals) < 10 or not 0.4 <= (usual := np.median(intervals)) <= 1.5:
+        return False
+    return bool((abs(intervals / usual - 1) < 0.2).sum() * usual > 0.6 * len(sharp) / sfreq)

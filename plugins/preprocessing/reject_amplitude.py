@@ -1,0 +1,35 @@
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ...core import Array, Method, hookimpl
+from ._rejection import WindowRejection, typical
+
+
+class RejectAmplitude(WindowRejection):
+    """Leave out stretches of very large amplitude, such as movement and electrode pops.
+
+    A window fails when a channel's peak-to-peak range is over both `microvolts` and `factor` times
+    that channel's lower quartile. The second bound spares the large slow waves of dementia, whose
+    loss would bias a group. Put it after a high-pass filter.
+    """
+
+    name = "reject_amplitude"
+    cause = "amplitude"
+
+    microvolts: float = Field(200, gt=0, description="A range below this is always kept.")
+    factor: float = Field(
+        6, ge=0, description="So is one below this many times the usual; 0 is off."
+    )
+
+    def size(self, x: Array, sfreq: float) -> Array:
+        return np.asarray(np.ptp(x, axis=-1))
+
+    def fails(self, sizes: Array) -> Any:
+        return sizes > np.maximum(self.microvolts, self.factor * typical(sizes))
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [RejectAmplitude]

@@ -1,0 +1,31 @@
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ...core import Array, Method, hookimpl
+from ._rejection import WindowRejection
+
+
+class RejectFlat(WindowRejection):
+    """Leave out stretches in which a channel all but stands still, as when a lead comes off.
+
+    A window fails when a channel's peak-to-peak range is under both `microvolts` and a tenth of
+    that channel's median. What does not change at all is left out even without this step.
+    """
+
+    name = "reject_flat"
+    cause = "flat"
+
+    microvolts: float = Field(2, gt=0, description="The largest range that counts as flat.")
+
+    def size(self, x: Array, sfreq: float) -> Array:
+        return np.asarray(np.ptp(x, axis=-1))
+
+    def fails(self, sizes: Array) -> Any:
+        return sizes < np.minimum(self.microvolts, np.median(sizes, axis=1, keepdims=True) / 10)
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [RejectFlat]

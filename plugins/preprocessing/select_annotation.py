@@ -1,0 +1,64 @@
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+import numpy as np
+from pydantic import Field
+
+from ...core import DataError, Method, Preprocessor, Recording, Several, hookimpl
+from ._rejection import keeping
+
+
+class SelectAnnotation(Preprocessor):
+    """Keep only the stretches that carry an annotation, such as "eyes closed".
+
+    An annotation matches when it holds those words, whatever their case and punctuation. One with
+    a duration covers that long. A marker holds until the next annotation that matches `until`,
+    or the next of any kind if that is empty, or the end.
+    """
+
+    name = "select_annotation"
+    examples = ({"text": "eyes closed", "until": "eyes open"},)
+
+    text: Several[str] = Field(min_length=1, description="The words to look for; or a list.")
+    until: Several[str] = Field((), description="The words of the annotations that end a marker.")
+    skip: float = Field(0, ge=0, description="Seconds to leave out at the start of each stretch.")
+
+    def __call__(self, recording: Recording) -> Recording:
+        notes, sfreq = sorted(recording.annotations), recording.sfreq
+        wanted = np.zeros(recording.data.shape[1], bool)
+        ends = [n.onset for n in notes if not self.until or _holds(n.text, self.until)]
+        for onset, duration, _ in (chosen := [n for n in notes if _holds(n.text, self.text)]):
+            end = onset + duration
+            if duration * sfreq < 2:  # BrainVision gives a marker the length of one sample.
+                end = next((at for at in ends if at > onset), recording.layout.seconds)
+            wanted[max(0, round((onset + self.skip) * sfreq)) : max(0, round(end * sfreq))] = True
+        if not chosen:
+            # Only a near miss is shown, since an annotation may hold a patient's name.
+            near = get_close_matches(_words(self.text[0]), {_words(n.text) for n in notes}, 1, 0.7)
+            raise DataError(
+                f"none of its {len(notes)} annotations says {' or '.join(map(repr, self.text))}"
+                + (
+                    f". Did you mean {near[0].strip()!r}?"
+                    if near
+                    else ". Add its wording to `text`"
+                )
+            )
+        return keeping(recording, wanted)
+
+
+def _words(text: str) -> str:
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return " " + re.sub(r"[\W_]+", " ", apart).strip().casefold() + " "
+
+
+def _holds(text: str, phrases: Sequence[str]) -> bool:
+    return any(
+        _words(phrase) in _words(text) or _words(phrase).replace(" ", "") == _words(text).strip()
+        for phrase in phrases
+    )
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [SelectAnnotation]

@@ -1,0 +1,201 @@
+"""From the text of a table of numbers to its columns, however it is punctuated."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core import Array, DataError, limits
+
+_NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*+|[.,]\d++)(?:e[-+]?\d++)?|[-+]?(?:nan|inf)", re.I)
+_COMMENT = ("#", "%", "//")
+_MOST_TITLES = 1000
+
+
+class Columns(NamedTuple):
+    titles: list[str]
+    """The lines above the numbers."""
+    labels: list[str]
+    """Empty where the file has none."""
+    units: list[str]
+    values: Array
+    """(columns, samples). What is no number is NaN, and a time of day is in seconds."""
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if '"' in line:
+        spaced = re.sub(r"\s+", " ", line.strip()) if separator == " " else line
+        cells = next(csv.reader([spaced], delimiter=separator, skipinitialspace=True), [])
+    else:
+        cells = line.split(None if separator == " " else separator)
+    return [cell.strip() for cell in cells]
+
+
+def _numbers(cells: Sequence[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+
+
+def _separator(sample: Sequence[str]) -> str:
+    for separator in "\t;|":
+        if 2 * sum(separator in line.strip() for line in sample) > len(sample):
+            return separator
+    text = "\n".join(line[:2000] for line in sample)
+    if all(re.fullmatch(r"\s*-?\d+(,\d+)?(e[-+]?\d+)?\s*", line, re.I) for line in sample):
+        # One column with decimal commas, unless the second half has a sign or a point somewhere.
+        return " "
+    spaced = re.search(r"\d +[-+]?\d", text) and not re.search(r', |"|\.', text)
+    return "," if "," in text and not spaced else " "
+
+
+def is_signal(start: str) -> bool:
+    """Whether the start of a file is a long run of numbers, unlike a table of people or results."""
+    tail = start[len(start) // 2 :]
+    numeric = len(re.sub(r"[^-+\d.,;:|\se\"]", "", tail, flags=re.I)) > 0.85 * len(tail)
+    long = start.count("\n") > 150 or max(map(len, start.split("\n"))) > 1000
+    return numeric and (long or len(start) > 20_000)
+
+
+def parse(text: str) -> Columns:
+    lines = [line for line in text.split("\n") if line.strip(" \t,;")]
+    content = [at for at, line in enumerate(lines) if not line.lstrip(' "').startswith(_COMMENT)]
+    if not content:
+        raise DataError("it holds no numbers. Leave it out of `path`")
+    # The later part is surely samples, and tells how they are written.
+    later = content[len(content) // 2 :]
+    sample = [lines[at] for at in later[:: max(1, len(later) // 40)]]
+    separator = _separator(sample)
+    shapes = [(len(cells), _numbers(cells)) for cells in (_cells(x, separator) for x in sample)]
+    (width, numeric), _ = Counter(shapes).most_common(1)[0]
+    if not numeric:
+        raise DataError("it holds no columns of numbers. Leave it out of `path`")
+
+    def holds_samples(at: int) -> bool:
+        cells = _cells(lines[at], separator)
+        given = [cell for cell in cells if cell]
+        return (
+            abs(len(cells) - width) <= 1
+            and _numbers(given) > len(given) - (width - numeric) - 1
+            and 2 * _numbers(given) > numeric
+        )
+
+    first = next((at for at in content[:_MOST_TITLES] if holds_samples(at)), None)
+    if first is None:
+        raise DataError(f"its first {_MOST_TITLES} lines hold no samples. Remove them")
+    body = [lines[at] for at in content if at >= first]
+    comma = any(
+        re.search(r",\d+(e.*)?$", c, re.I)
+        for x in sample
+        for c in _cells(x, separator)[:200]
+        if _NUMBER.fullmatch(c)
+    )
+    if width > max(len(body), 64):
+        return _from_rows(lines[:first], body, separator, comma)
+    limits.check_size(width, len(body))
+    values = _table(body, separator, comma, width)
+    titles, labels, units = _header(lines[:first], separator, len(values))
+    counted = values[:, 0][np.isfinite(values[:, 0])]
+    if (
+        not labels
+        and len(counted) > 2
+        and np.array_equal(counted - (counted[0] == 1), range(len(counted)))
+    ):
+        values = values[:, 1:]  # Columns that are headed 0, 1, 2, … have no names.
+    return Columns(titles, labels, units, values)
+
+
+def _floats(cells: Any, comma: bool) -> Array:
+    """A pandas column of text as numbers."""
+    import pandas as pd
+
+    texts = cells.astype(str).str.strip(' "').str.replace("−", "-")
+    if texts.head(20).str.contains(r"\d:\d\d:\d\d").all():
+        stamps = texts.str.replace(",", ".").str.replace(r"^(?=\d+:)", "2000-01-01 ", regex=True)
+        times = pd.to_datetime(stamps, format="ISO8601", errors="coerce", utc=True)
+        return np.asarray((times - times.min()).dt.total_seconds(), float)
+    plain = texts.str.replace("." if comma else ",", "").str.replace(",", ".")
+    return np.asarray(pd.to_numeric(plain, errors="coerce"), float)
+
+
+def _table(body: Sequence[str], separator: str, comma: bool, width: int) -> Array:
+    import pandas as pd
+
+    try:
+        table = pd.read_csv(
+            io.BytesIO("\n".join(body).encode()),
+            sep=r"\s+" if separator == " " else separator,
+            decimal="," if comma and separator != "," else ".",
+            names=range(width + 1),  # One to spare, for a separator that ends a line.
+            index_col=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
+    except pd.errors.ParserError as error:
+        raise DataError(
+            f"its rows of samples differ in length, or a quote is never closed "
+            f"({str(error).rpartition(': ')[2].strip()}). Export it again"
+        ) from None
+    if (
+        separator == " "
+        and table[width - 1].isna().iloc[:-1].any()
+        and any(len(_cells(x, " ")) < width for x in body[:-1])
+    ):
+        raise DataError(
+            "some of its rows lack a value, and spaces do not show which. Export it with commas"
+        )
+    values = np.empty((width, len(table)))
+    for row, (_, column) in zip(values, table.items(), strict=False):
+        row[:] = column if column.dtype.kind in "iuf" else _floats(column, comma)
+    return values
+
+
+def _header(above: list[str], separator: str, width: int) -> tuple[list[str], list[str], list[str]]:
+    """The titles, and the labels and units of the columns."""
+    from ._units import in_microvolts
+
+    units: list[str] = []
+    for at in reversed(range(len(above))[-4:]):
+        line = (
+            above[at].strip().lstrip("#%/ ")
+            if above[at].lstrip().startswith(_COMMENT)
+            else above[at]
+        )
+        if separator == " ":  # Spaces within a label are not those between labels.
+            line = re.sub(r"\b(EEG) | +(?=[(\[])", lambda found: "_" if not found[1] else "", line)
+        splits = (_cells(line, other) for other in dict.fromkeys([separator, *",\t; "]))
+        for number, cells in enumerate(splits):
+            cells = cells[:width] if not any(cells[width:]) else cells
+            named = sum(map(bool, cells))
+            if number == 0 and len(cells) == width - 1 and named > 1:
+                continue
+            if (
+                len(cells) != width
+                or 2 * named <= width
+                or any("=" in cell or cell.endswith(":") for cell in cells)
+            ):
+                continue
+            if 2 * sum(bool(in_microvolts(cell.strip("()[]"))) for cell in cells) >= width:
+                units = [cell.strip("()[]") for cell in cells]
+                break
+            if number == 0 or at == len(above) - 1:
+                return above[:at] + above[at + 1 :], cells, units
+    return above, [], units
+
+
+def _from_rows(titles: list[str], body: Sequence[str], separator: str, comma: bool) -> Columns:
+    """A line for each channel, perhaps after its label."""
+    import pandas as pd
+
+    limits.check_size(len(body), 0)
+    labels, rows = [], []
+    for line in body:
+        cells = _cells(line.rstrip(" \t,;"), separator)
+        start = next((at for at, cell in enumerate(cells[:3]) if _NUMBER.fullmatch(cell)), 0)
+        labels.append(" ".join(cells[:start]).strip())
+        rows.append(_floats(pd.Series(cells[start:]), comma))
+    if len({len(row) for row in rows}) > 1:
+        raise DataError("its channels, a line each, differ in length. Export it again")
+    return Columns(titles, labels if any(labels) else [], [], np.array(rows))

@@ -1,0 +1,128 @@
+"""Recordings as text: which columns are signal, and what the rest say about them."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import Array, DataError, electrode, read_text, warn
+from ._assemble import Contents, Options, from_array
+from ._clock import rate_and_gaps, stated_rate
+from ._numbers import parse
+from ._paths import channel_files
+from ._table import code_page
+from ._units import in_microvolts
+
+_TIME = re.compile(r"(t|s|ms|secs?|seconds)([\W_].*)?|.*(time|tiempo|zeit|temps|clock).*", re.I)
+_OTHER = re.compile(
+    r"index|^(idx|id|n|no|nr|#|row|x|y|z)$|^samples?\b|count|packet|^unnamed|label|class|target"
+    r"|group|subject|epoch|trial|condition|mark|event|trig|digital|analog|not used|^other|batter"
+    r"|quality|^CQ|^EQ|interpolated|valid",
+    re.I,
+)
+_UNIT = re.compile(r"(.+?)[\s_]*[(\[_ ]([^\s()\[\]_]{1,10})[)\]]?")
+
+
+class _Signals(NamedTuple):
+    labels: list[str]
+    factors: list[float | None]
+    data: Array
+    sfreq: float | None
+    gaps: list[int]
+    skipped: list[str]
+
+
+def read_columns(path: Path, options: Options) -> Contents:
+    return _contents(_signals(path, options), options)
+
+
+def read_channel_files(folder: Path, options: Options) -> Contents:
+    """A folder with a file for each channel."""
+    files = {name: _signals(file, options) for name, file in channel_files(folder).items()}
+    if not files or any(len(own.data) != 1 for own in files.values()):
+        raise DataError("each channel's file must hold one column of samples. Export them again")
+    if len({(own.data.shape, own.sfreq) for own in files.values()}) > 1:
+        lengths = ", ".join(f"{name} {own.data.shape[1]}" for name, own in files.items())
+        raise DataError(f"its channels differ in length or rate ({lengths}). Export them again")
+    joined = next(iter(files.values()))._replace(
+        labels=list(files),
+        factors=[own.factors[0] for own in files.values()],
+        data=np.vstack([own.data for own in files.values()]),
+    )
+    return _contents(joined, options)
+
+
+def _contents(signals: _Signals, options: Options) -> Contents:
+    contents = from_array(signals.data, signals.labels, signals.sfreq, options)
+    factors = {k: x for k, x in zip(contents.types, signals.factors, strict=True) if x}
+    return replace(
+        contents,
+        factors=factors,
+        unitless=[label for label in contents.types if label not in factors],
+        cuts=signals.gaps,
+        skipped=signals.skipped,
+    )
+
+
+def _signals(path: Path, options: Options) -> _Signals:
+    titles, labels, units, values = parse(read_text(path, code_page=code_page))
+    names = [_bare(label) for label in labels] or [("", None)] * len(values)
+    roles = [
+        "signal" if name in options.rename else _role(name, row, bool(labels), at)
+        for at, ((name, _), row) in enumerate(zip(names, values, strict=True))
+    ]
+    kept = [at for at, role in enumerate(roles) if role == "signal"]
+    if not kept or values.shape[1] < 2:
+        raise DataError("none of its columns holds a signal. Leave it out of `path`")
+    sfreq, gaps = stated_rate(titles), list[int]()
+    for at in (at for at, role in enumerate(roles) if role == "time"):
+        unit = f"{labels[at] if labels else ''} {units[at] if units else ''}"
+        timed, gaps = rate_and_gaps(values[at], unit, sfreq or options.sfreq)
+        if sfreq := sfreq or timed:
+            break
+    if gaps:
+        warn("its times jump in places, which are taken as gaps")
+    general = re.search(r"\bunits?\W{1,4}(\w+)", "\n".join(titles), re.I)
+    stated = units or [general[1] if general else ""] * len(values)
+    return _Signals(
+        [names[at][0] for at in kept] if any(names[at][0] for at in kept) else [],
+        [names[at][1] or in_microvolts(stated[at]) for at in kept],
+        values[kept],
+        sfreq,
+        gaps,
+        [
+            names[at][0] or f"column {at + 1}"
+            for at, role in enumerate(roles)
+            if role != "signal" and (names[at][0] or np.isfinite(values[at]).any())
+        ],
+    )
+
+
+def _bare(label: str) -> tuple[str, float | None]:
+    """`Fp1 (µV)` gives Fp1 and that unit; Emotiv's `EEG.Fp1` gives Fp1."""
+    label = re.sub(r"^(EEG\.|RAW_)", "", label.strip("'\" ")[:100])
+    found = _UNIT.fullmatch(label)
+    factor = in_microvolts(found[2]) if found else None
+    return (found[1], factor) if found and factor else (label, None)
+
+
+def _role(name: str, values: Array, headed: bool, position: int) -> str:
+    """Whether a column is "signal", "time" or "other": by its name, or else by its values."""
+    known = values[np.isfinite(values)]
+    if electrode(name):
+        return "signal"
+    if 2 * len(known) < len(values):
+        return "other"
+    if _TIME.fullmatch(name):
+        return "time"
+    if _OTHER.search(name):
+        return "other"
+    with np.errstate(all="ignore"):
+        steps = np.diff(known)
+        varies = bool(steps.any())
+        if varies and ((steps > 0).mean() > 0.97 or (position < 2 and (steps >= 0).all())):
+            return "time"
+    marks = varies and (known == known.round()).all() and (steps == 0).mean() > 0.9
+    return "other" if marks or (headed and not name) else "signal"

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .studies import Jobs, Spec
+from .studies import Jobs, Scheduler, Spec
 
 app = typer.Typer(
     help="Build norms from healthy recordings, and compare people with them.", no_args_is_help=True
@@ -31,28 +31,37 @@ def build(
     spec: Spec,
     out: Annotated[Path, typer.Option(help="The file to write.")] = Path("norms.npz"),
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Build and validate a database, with a report beside it."""
     from ..registry import norms
 
-    _built(norms.build(spec, out, jobs=jobs, progress=True), out)
+    _built(norms.build(spec, out, jobs=jobs, progress=True, scheduler=scheduler), out)
 
 
 @app.command()
-def add(file: File, recordings: Recordings, age: Age = None, jobs: Jobs = None) -> None:
+def add(
+    file: File,
+    recordings: Recordings,
+    age: Age = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
     """Add healthy recordings, and refit."""
     from ..registry import norms
 
-    _built(norms.add(file, *recordings, age=age, jobs=jobs, progress=True), file)
+    _built(
+        norms.add(file, *recordings, age=age, jobs=jobs, progress=True, scheduler=scheduler), file
+    )
 
 
 @app.command()
-def validate(file: File, jobs: Jobs = None) -> None:
+def validate(file: File, jobs: Jobs = None, scheduler: Scheduler = None) -> None:
     """Compare each subject with norms that are made without them."""
     from ..registry import norms
     from ..registry.norms.pages import summary
 
-    validated = norms.validate(file, jobs=jobs, progress=True)
+    validated = norms.validate(file, jobs=jobs, progress=True, scheduler=scheduler)
     print(summary(validated))
     for one in validated:
         if not one.within_norms:

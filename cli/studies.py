@@ -13,6 +13,9 @@ from ..core import SpecError
 Spec = Annotated[Path, typer.Argument(help="The run spec: TOML, YAML or JSON.")]
 Out = Annotated[Path, typer.Option(help="The folder for the results.")]
 Jobs = Annotated[int | None, typer.Option(help="How many cores to use; all, by default.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this cluster, not on this machine.")
+]
 
 
 def demo(out: Out = Path("eegplug-demo"), jobs: Jobs = None) -> None:
@@ -56,9 +59,11 @@ def validate(spec: Spec) -> None:
     raise typer.Exit(3 if survey.excluded else 0)
 
 
-def run(spec: Spec, out: Out = Path("results"), jobs: Jobs = None) -> None:
+def run(
+    spec: Spec, out: Out = Path("results"), jobs: Jobs = None, scheduler: Scheduler = None
+) -> None:
     """Run a study, and write its tables and report."""
-    _run(registry.load_spec(spec), out, jobs)
+    _run(registry.load_spec(spec), out, jobs, scheduler)
 
 
 def predict(
@@ -86,8 +91,10 @@ def schema() -> None:
     print(json.dumps(registry.json_schema(), indent=1))
 
 
-def _run(spec: "registry.RunSpec", out: Path, jobs: int | None) -> None:
-    results = registry.run(spec, out, jobs=jobs, progress=True)
+def _run(
+    spec: "registry.RunSpec", out: Path, jobs: int | None, scheduler: str | None = None
+) -> None:
+    results = registry.run(spec, out, jobs=jobs, progress=True, scheduler=scheduler)
     used = int((results.quality["status"] == "ok").sum())
     kind = "simulated recordings" if results.record["simulated"] else "recordings"
     counts = results.record["measurements"]

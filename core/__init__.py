@@ -2,6 +2,7 @@
 
 from .cohort import Arrays, Clustering, CohortAnalysis, Exhibit
 from .errors import DataError, EegplugError, EegplugWarning, SpecError, unknown, warn
+from .executor import Executor, Workers
 from .hooks import hookimpl
 from .learning import Classifier, Selector, Validation
 from .measures import (
@@ -56,6 +57,7 @@ __all__ = [
     "EegplugWarning",
     "Entry",
     "EpochFilter",
+    "Executor",
     "Exhibit",
     "Feature",
     "Layout",
@@ -89,6 +91,7 @@ __all__ = [
     "Validation",
     "Values",
     "Windows",
+    "Workers",
     "channel_name",
     "channel_order",
     "electrode",

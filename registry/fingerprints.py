@@ -45,15 +45,15 @@ class Settings:
 
     def __init__(self) -> None:
         self._code: dict[str, str] = {}
-        self._common = [self._of_code(__name__), *map(version, LIBRARIES)]
+        self._common = [self.of_code(__name__), *map(version, LIBRARIES)]
 
     def __call__(self, settings: Any) -> str:
         modules = {base.__module__ for method in methods_in(settings) for base in method.__mro__}
-        code = {self._of_code(m) for m in modules - {"abc", "builtins", "pydantic.main", "typing"}}
+        code = {self.of_code(m) for m in modules - {"abc", "builtins", "pydantic.main", "typing"}}
         files = [of_file(p) for p in walk(settings) if isinstance(p, Path) and p.exists()]
         return digest(describe(settings), sorted(code), files, self._common)
 
-    def _of_code(self, module: str) -> str:
+    def of_code(self, module: str) -> str:
         """A hash of the whole package that holds the module, since kernels live beside it."""
         while getattr(sys.modules.get(parent := module.rpartition(".")[0]), "__file__", None):
             module = parent

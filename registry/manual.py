@@ -11,6 +11,7 @@ from pydantic.fields import FieldInfo
 
 from ..core import (
     Classifier,
+    Executor,
     Measure,
     Method,
     Preprocessor,
@@ -73,6 +74,8 @@ def _parameter(key: str, field: FieldInfo) -> str:
 def snippet(method: type[Method]) -> str:
     if issubclass(method, Preset):
         return f"eegplug init DATA --preset {method.name}"
+    if issubclass(method, Executor):
+        return "eegplug run study.toml --scheduler ADDRESS"
     settings = {"plugin": method.name}
     example = method.examples[0] if method.examples else {}
     fields = method.model_fields

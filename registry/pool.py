@@ -1,11 +1,13 @@
-"""Running many small jobs on several cores, with a progress bar."""
+"""Running many small jobs on this machine's cores or on a cluster, with a progress bar."""
 
 import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import joblib
@@ -14,6 +16,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from threadpoolctl import threadpool_limits
 
 from ..core import EegplugError, SpecError, warn
+from .cluster import Cluster, Needs, connected
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -26,10 +29,21 @@ class Pool:
 
     jobs: int | None = None
     progress: bool = False
+    scheduler: Any = None
+    cluster: Cluster | None = None
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1 and self.jobs != -1:
             raise SpecError(f"jobs must be 1 or more, or -1 for every core, not {self.jobs}")
+
+    @contextmanager
+    def ready_for(self, settings: Any, *paths: Path | None) -> Iterator["Pool"]:
+        """The pool, with any cluster connected and checked for those methods and paths."""
+        if self.scheduler is None:
+            yield self
+        else:
+            with connected(self.scheduler, Needs.of(settings, paths)) as cluster:
+                yield replace(self, cluster=cluster)
 
     @property
     def cores(self) -> int:
@@ -37,7 +51,7 @@ class Pool:
 
     def threads(self, items: int) -> int:
         """How many threads each of so many jobs may use."""
-        return max(1, self.cores // max(1, items))
+        return 1 if self.cluster else max(1, self.cores // max(1, items))
 
     def each(
         self,
@@ -47,11 +61,9 @@ class Pool:
         lost: Callable[[T], R] | None = None,
     ) -> list[R]:
         """`function` of every item, in order. `lost` stands in where an item kills its worker."""
-        results = {}
-        for at, result in _tracked(
-            self._finished(function, items), len(items), title, self.progress
-        ):
-            if isinstance(result, BrokenProcessPool):
+        results, finished = {}, (self.cluster or self).finished(function, items)
+        for at, result in _tracked(finished, len(items), title, self.progress):
+            if isinstance(result, ChildProcessError):
                 if lost is None:
                     raise EegplugError(
                         f"{title.lower()} failed: {DIED}. What was finished is kept: free some "
@@ -61,9 +73,7 @@ class Pool:
             results[at] = result
         return [results[at] for at in range(len(items))]
 
-    def _finished(
-        self, function: Callable[[T], R], items: Sequence[T]
-    ) -> Iterator[tuple[int, Any]]:
+    def finished(self, function: Callable[[T], R], items: Sequence[T]) -> Iterator[tuple[int, Any]]:
         left, workers = dict(enumerate(items)), max(1, min(self.cores, len(items)))
         while left:
             try:
@@ -76,8 +86,8 @@ class Pool:
                 for at in list(left)[:workers]:
                     try:
                         yield from list(_in_processes(function, {at: left.pop(at)}, workers))
-                    except BrokenProcessPool as error:
-                        yield at, error
+                    except BrokenProcessPool:
+                        yield at, ChildProcessError()
 
 
 def _in_processes(

@@ -39,15 +39,19 @@ def run(
     *,
     jobs: int | None = None,
     progress: bool = False,
+    scheduler: Any = None,
 ) -> Results:
-    """Run a study, on `jobs` cores or on all.
+    """Run a study, on `jobs` cores or on all; or on the cluster at `scheduler`.
 
     With `out`, the tables and the report are written there, and a later run reuses every value
     whose input, parameters and code are unchanged. Without it, nothing is written.
     """
     with kept_and_shown() as notes:
         return _run(
-            load_spec(spec), Folder(Path(out)) if out else None, Pool(jobs, progress), notes
+            load_spec(spec),
+            Folder(Path(out)) if out else None,
+            Pool(jobs, progress, scheduler),
+            notes,
         )
 
 
@@ -95,8 +99,11 @@ def check_against_subjects(spec: RunSpec, entries: Sequence[Entry]) -> list[str]
 def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> Results:
     entries = list_entries(spec)
     order = check_against_subjects(spec, entries)
-    with folder.claimed(FILES) if folder else nullcontext():
-        cache = Cache(folder.cache.absolute() if folder else None)
+    cache = Cache(folder.cache.absolute() if folder else None)
+    with (
+        folder.claimed(FILES) if folder else nullcontext(),
+        pool.ready_for(spec, entries[0].path, cache.folder) as pool,
+    ):
         plan = Plan.of(spec, cache, pool.threads(len(entries)))
         plan = replace(plan, fits=fit_cohort(plan, entries, pool))
         measured = measure_all(plan, entries, pool)

@@ -14,6 +14,7 @@ from ..core import EegplugError, SpecError
 
 Writer = Callable[[Path], object]
 RECORD = "run.json"
+FIGURES = "figures"
 
 
 def write_atomically(path: Path, write: Writer) -> None:
@@ -58,7 +59,7 @@ class Folder:
         """Replace the earlier results. The run's record comes last, and marks them as whole."""
         staging = self.private / "staging"
         shutil.rmtree(staging, ignore_errors=True)
-        staging.mkdir()
+        (staging / FIGURES).mkdir(parents=True)
         try:
             for name, write in writers.items():
                 write_atomically(staging / name, write)
@@ -68,6 +69,7 @@ class Folder:
             for name in sorted(earlier, key=lambda name: name != RECORD):
                 (self.path / name).unlink(missing_ok=True)
             for name in sorted(writers, key=lambda name: name == RECORD):
+                (self.path / name).parent.mkdir(exist_ok=True)
                 (staging / name).replace(self.path / name)
             self._own(set(writers))
         finally:
@@ -75,7 +77,8 @@ class Folder:
 
     def _owned(self) -> set[str]:
         try:
-            return {Path(name).name for name in json.loads(self._ledger.read_text())}
+            names = [Path(name) for name in json.loads(self._ledger.read_text())]
+            return {f"{FIGURES}/" * (path.parts[:1] == (FIGURES,)) + path.name for path in names}
         except (FileNotFoundError, ValueError):
             return set()
 
@@ -84,7 +87,10 @@ class Folder:
 
     def _refuse_foreign(self, names: tuple[str, ...]) -> None:
         owned = self._owned()
-        if foreign := [n for n in names if n not in owned and os.path.lexists(self.path / n)]:
+        foreign = [n for n in names if n not in owned and os.path.lexists(self.path / n)]
+        if os.path.lexists(figures := self.path / FIGURES) and not figures.is_dir():
+            foreign.append(FIGURES)
+        if foreign:
             raise SpecError(
                 f"{self.path} holds {', '.join(foreign)}, which eegplug has no record of writing. "
                 "Move that away, or choose another folder."

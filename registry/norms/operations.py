@@ -27,7 +27,12 @@ File = str | os.PathLike[str]
 
 
 def build(
-    spec: SpecLike, out: File, *, jobs: int | None = None, progress: bool = False
+    spec: SpecLike,
+    out: File,
+    *,
+    jobs: int | None = None,
+    progress: bool = False,
+    scheduler: Any = None,
 ) -> Database:
     """Build norms into the file `out`, with a report beside it that ends in .html."""
     spec = load_spec(spec)
@@ -41,13 +46,14 @@ def build(
             raise SpecError(f"norms.groups: {unknown('group', group, groups.values())}")
     if settings.groups:
         entries = [e for e in entries if e.group.casefold() in map(str.casefold, settings.groups)]
-    with _writing(Path(out)) as notes:
+    pool = Pool(jobs, progress, scheduler)
+    with _writing(Path(out)) as notes, pool.ready_for(spec, entries[0].path) as pool:
         if len(groups) > 1 and not settings.groups:
             warn(
                 f"the norms mix the groups {', '.join(groups.values())}. "
                 f"Name the healthy in norms.groups"
             )
-        found = examine_all(spec, entries, True, Pool(jobs, progress))
+        found = examine_all(spec, entries, True, pool)
         people = [one.person for one in found if one.person]
         if Path(out).exists():
             known = {person.samples for person in people}
@@ -57,7 +63,7 @@ def build(
                 )
         about = origin(spec, [one.as_read for one in found if one.as_read and one.person])
         about |= {"left_out": [one.name for one in found if one.error]}
-        return _store(about, people, Path(out), notes, Pool(jobs, progress))
+        return _store(about, people, Path(out), notes, pool)
 
 
 def add(
@@ -66,13 +72,14 @@ def add(
     age: float | None = None,
     jobs: int | None = None,
     progress: bool = False,
+    scheduler: Any = None,
 ) -> Database:
     """Add healthy recordings (paths, or MNE objects), refit, and replace the file and report."""
-    load(file)
-    with _writing(Path(file)) as notes:
+    spec, entries = matched(load(file).about, recordings)
+    pool = Pool(jobs, progress, scheduler)
+    with _writing(Path(file)) as notes, pool.ready_for(spec, entries[0].path) as pool:
         database = load(file)  # Again, now that nobody else can be adding.
-        spec, entries = matched(database.about, recordings)
-        found = examine_all(spec, entries, True, Pool(jobs, progress))
+        found = examine_all(spec, entries, True, pool)
         people = _aged([one.person for one in found if one.person], age)
         names = {person.recording: person.samples for person in database.people}
         for person in people:
@@ -89,12 +96,16 @@ def add(
                     f"{file} has another recording called {person.recording!r}. Rename this one."
                 )
         about = database.about | {"left_out": [one.name for one in found if one.error]}
-        return _store(about, [*database.people, *people], Path(file), notes, Pool(jobs, progress))
+        return _store(about, [*database.people, *people], Path(file), notes, pool)
 
 
-def validate(file: File, *, jobs: int | None = None, progress: bool = False) -> list[Validated]:
+def validate(
+    file: File, *, jobs: int | None = None, progress: bool = False, scheduler: Any = None
+) -> list[Validated]:
     """Compare each subject with norms that are made anew without them."""
-    return leave_one_out(load(file), Pool(jobs, progress))
+    database = load(file)
+    with Pool(jobs, progress, scheduler).ready_for(database.settings) as pool:
+        return leave_one_out(database, pool)
 
 
 def compare(

@@ -12,9 +12,9 @@ from ._rejection import keeping
 class SelectAnnotation(Preprocessor):
     """Keep only the stretches that carry an annotation, such as "eyes closed".
 
-    An annotation matches when it holds those words, whatever their case and punctuation. One with
-    a duration covers that long. A marker holds until the next annotation that matches `until`,
-    or the next of any kind if that is empty, or the end.
+    An annotation matches when it holds those words, whatever their case and punctuation. One that
+    lasts 2 s or more covers that long. A shorter one is a marker. It holds until the same words
+    with "end" or "stop", or an annotation that matches `until` (any, if that is empty), or the end.
     """
 
     name = "select_annotation"
@@ -27,10 +27,13 @@ class SelectAnnotation(Preprocessor):
     def __call__(self, recording: Recording) -> Recording:
         notes, sfreq = sorted(recording.annotations), recording.sfreq
         wanted = np.zeros(recording.data.shape[1], bool)
+        own = [n for n in notes if _holds(n.text, self.text)]
+        chosen = [n for n in own if not _holds(n.text, ("end", "ends", "stop", "off", "fin"))]
         ends = [n.onset for n in notes if not self.until or _holds(n.text, self.until)]
-        for onset, duration, _ in (chosen := [n for n in notes if _holds(n.text, self.text)]):
+        ends = sorted([*ends, *(n.onset for n in own if n not in chosen)])
+        for onset, duration, _ in chosen:
             end = onset + duration
-            if duration * sfreq < 2:  # BrainVision gives a marker the length of one sample.
+            if duration < 2:  # Recorders give a marker the length of a sample, or of a second.
                 end = next((at for at in ends if at > onset), recording.layout.seconds)
             wanted[max(0, round((onset + self.skip) * sfreq)) : max(0, round(end * sfreq))] = True
         if not chosen:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ...core import BANDS, Layout
 
-_CLOSED = re.compile(r"(?<![a-z])eyes[\W_]*closed(?![a-z])", re.I)
+_CLOSED = re.compile(r"(?<![a-z])eyes[\W_]*closed(?![a-z])|^EC$", re.I)
 
 
 def lowest_rate(layouts: Sequence[Layout]) -> float:
@@ -71,8 +71,8 @@ def _filters(layouts: Sequence[Layout], low: float, high: float) -> Iterator[str
 
 def _eyes_closed(layouts: Sequence[Layout]) -> Iterator[str]:
     marked = sum(any(map(_CLOSED.search, layout.annotations)) for layout in layouts)
-    ends = ["eyes open", "eyes opened", "photic", "hyperventilation"]
-    step = _step("select_annotation", text="eyes closed", until=ends)
+    ends = ["eyes open", "eyes opened", "EO", "photic", "hyperventilation", "HV"]
+    step = _step("select_annotation", text=["eyes closed", "EC"], until=ends)
     if marked == len(layouts):
         yield f"# Every recording marks when the eyes are closed.\n{step}"
     elif marked:

@@ -1,20 +1,21 @@
 """MATLAB and NumPy files: finding the samples, the rate and the labels among their variables."""
 
-import math
 import re
-import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...core import DataError, electrode, limits, warn
+from ...core import Annotation, DataError, electrode, limits, warn
 from ...core.text import folded
 from ._assemble import Contents, Options, from_array
-from ._clock import RATE_NAME, rate_and_gaps
+from ._clock import RATE_NAME, agreed, rate_and_gaps
+from ._roles import role
 from ._units import in_microvolts
+from ._variables import variables_of
 
 SHORTEST = 50
 _AXES = ("epochs", "channels", "samples")
@@ -24,77 +25,56 @@ _LABELS = re.compile(r".*(labels?|names?|chan(nel)?s?|electrodes?)")
 
 
 def read_arrays(path: Path, options: Options) -> Contents:
-    variables = dict(_flattened(_load(path)))
+    variables = variables_of(path)
     if not options.variable and len(own := _by_electrode(variables)) > 1:
         name, data, labels = "", np.stack(list(own.values())), list(own)
     else:
         name = _chosen(variables, options.variable)
         data = variables[name]
-        labels = _labels(variables, data.shape if isinstance(data, np.ndarray) else data[0].shape)
+        labels = _labels(variables, name, (data[0] if isinstance(data, list) else data).shape)
+    if isinstance(data, list) and not re.search("trial|epoch|seg", _leaf(name)):
+        warn(
+            f"the {len(data)} arrays in {name} are taken as parts of one recording. If they are "
+            "different people's, save each in a file of its own"
+        )
     epochs = _epochs(data, len(labels or options.channels), path, options.axes)
     limits.check_size(len(epochs[0]), sum(epoch.shape[1] for epoch in epochs))
-    joined = epochs[0] if len(epochs) == 1 else np.hstack(epochs)
-    sfreq, gaps = _rate(variables, name, epochs[0].shape[1], options)
-    contents = from_array(joined, labels * (len(labels) == len(joined)), sfreq, options)
-    cuts = np.cumsum([epoch.shape[1] for epoch in epochs[:-1]], dtype=int).tolist() or gaps
-    units = [x for key, x in variables.items() if _leaf(key) in ("unit", "units")]
-    if units and isinstance(units[0], str) and (factor := in_microvolts(units[0])):
+    rows = epochs[0] if len(epochs) == 1 else np.hstack(epochs)
+    labels = labels * (len(labels) == len(rows))
+    times = [x for key, x in variables.items() if _TIME.fullmatch(_leaf(key))]
+    roles = ["signal"] * len(rows)
+    if len(options.channels) != len(rows):
+        names = labels or [""] * len(rows)
+        roles = [
+            role(n, row[: 2**14], False, at)
+            for at, (n, row) in enumerate(zip(names, rows, strict=True))
+        ]
+        roles = [
+            own if names[at] not in options.rename else "signal" for at, own in enumerate(roles)
+        ]
+    if others := [at for at, own in enumerate(roles) if own != "signal"]:
+        times += [rows[at, : epochs[0].shape[1]] for at in others if roles[at] == "time"]
+        rows = np.delete(rows, others, axis=0)
+    skipped = [labels[at] if labels else f"row {at + 1}" for at in others]
+    if not len(rows):
+        raise DataError("none of its rows holds a signal. Leave it out of `path`")
+    timed, gaps = _timed(times, epochs[0].shape[1], options)
+    sfreq = agreed(_stated(variables, name), timed, options.sfreq)
+    contents = from_array(
+        rows, [x for at, x in enumerate(labels) if at not in others], sfreq, options
+    )
+    if factor := _unit(variables):
         contents = replace(contents, factors=dict.fromkeys(contents.types, factor), unitless=())
-    return replace(contents, cuts=cuts)
+    return replace(
+        contents,
+        cuts=np.cumsum([epoch.shape[1] for epoch in epochs[:-1]], dtype=int).tolist() or gaps,
+        annotations=_events(variables, name, contents.sfreq),
+        skipped=skipped,
+    )
 
 
-def _load(path: Path) -> Mapping[str, Any]:
-    if path.suffix.casefold() == ".mat":
-        from pymatreader import read_mat
-
-        _check_unpacked(_matlab_sizes(path))
-        return {key: x for key, x in read_mat(path).items() if not key.startswith("__")}
-    if not zipfile.is_zipfile(path):
-        with path.open("rb") as file:
-            start = file.read(128)
-        if not start.startswith(b"\x93NUMPY") or b"|O" in start:
-            raise DataError(
-                "it holds no plain array, and Python objects are never loaded since they can run "
-                "code. Save the numbers with numpy.save or numpy.savez"
-            )
-        return {"array": np.load(path, mmap_mode="r", allow_pickle=False)}
-    found = {}
-    with np.load(path, allow_pickle=False) as archive:
-        _check_unpacked([member.file_size // 8 for member in archive.zip.filelist])
-        for key in archive.files:
-            try:
-                found[key] = archive[key]
-            except ValueError:
-                warn(f"its variable {key!r} is not a plain array, and is not loaded")
-    return found
-
-
-def _matlab_sizes(path: Path) -> list[int]:
-    import h5py
-    from scipy.io import whosmat
-
-    if not h5py.is_hdf5(path):
-        return [math.prod(shape) for _, shape, _ in whosmat(path)]
-    sizes: list[int] = []
-    with h5py.File(path) as file:
-        file.visititems(lambda _, item: sizes.append(getattr(item, "size", 0) or 0))
-    return sizes
-
-
-def _check_unpacked(sizes: Sequence[int]) -> None:
-    limits.check_size(1, sum(sizes))
-
-
-def _flattened(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
-    """Every variable and field, by a dotted name."""
-    if isinstance(value, Mapping):
-        for key, item in value.items():
-            yield from _flattened(item, f"{name}.{key}" if name else key)
-    elif isinstance(value, np.ndarray):
-        value = value.squeeze()
-        yield name, value.astype(str).tolist() if value.dtype.kind in "US" else value
-    else:
-        yield name, value
+def _parent(name: str) -> str:
+    return name.rpartition(".")[0]
 
 
 def _leaf(name: str) -> str:
@@ -129,7 +109,14 @@ def _chosen(variables: Mapping[str, Any], wanted: str | None) -> str:
     }
     if not sizes:
         raise DataError(f"it holds no array of {SHORTEST} or more samples. Leave it out of `path`")
-    likely = [key for key, size in sizes.items() if 2 * size >= max(sizes.values())]
+    largest = variables[max(sizes, key=lambda key: sizes[key])]
+    channels = min(np.shape(largest[0] if isinstance(largest, list) else largest))
+    likely = [
+        key
+        for key, size in sizes.items()
+        if 2 * size >= max(sizes.values())
+        or (size > 20 * channels**2 and channels in getattr(variables[key], "shape", ()))
+    ]
     if wanted and len(variables) > 1:
         likely = [key for key in sizes if wanted in (key, key.rpartition(".")[2])]
     elif (
@@ -149,20 +136,25 @@ def _chosen(variables: Mapping[str, Any], wanted: str | None) -> str:
     return likely[0]
 
 
-def _labels(variables: Mapping[str, Any], shape: Sequence[int]) -> list[str]:
-    """A list of names as long as an axis: best, one that names electrodes."""
-    lists = {
-        key: [text.strip() for text in x]
-        for key, x in variables.items()
-        if isinstance(x, list) and len(x) in shape and all(isinstance(text, str) for text in x)
-    }
-    scores = {
-        key: sum(map(bool, map(electrode, own))) + bool(_LABELS.fullmatch(_leaf(key)))
-        for key, own in lists.items()
-        if 2 * len(set(own)) > len(own) and all(own)
-    }
-    best = max(scores, key=lambda key: scores[key], default="")
-    return lists[best] if scores.get(best) else []
+def _labels(variables: Mapping[str, Any], name: str, shape: Sequence[int]) -> list[str]:
+    """A list of names as long as an axis. A structure may list them in several orders."""
+    found: dict[tuple[bool, bool], list[list[str]]] = {}
+    for key, x in variables.items():
+        if isinstance(x, list) and len(x) in shape and all(isinstance(text, str) for text in x):
+            own = [text.strip() for text in x]
+            sites = any(map(electrode, re.findall(r"[^\W_]+", " ".join(own))))
+            if (
+                (sites or _LABELS.fullmatch(_leaf(key)))
+                and all(own)
+                and 2 * len(set(own)) > len(own)
+            ):
+                beside = _parent(key).removesuffix("chanlocs").rstrip(".") == _parent(name)
+                found.setdefault((sites, beside), []).append(own)
+    first, *others = found[max(found)] if found else [[]]
+    if any(own != first and sorted(own) == sorted(first) for own in others):
+        warn("it lists its channels in several orders, so none of them is used")
+        return []
+    return first
 
 
 def _epochs(data: Any, channels: int, path: Path, axes: Sequence[str]) -> list[Any]:
@@ -192,20 +184,45 @@ def _likely_axes(shape: Sequence[int], channels: int, matlab: bool) -> list[str]
     return ["samples" if at == samples else "channels" if at == own else "epochs" for at in order]
 
 
-def _rate(
-    variables: Mapping[str, Any], name: str, length: int, options: Options
-) -> tuple[float | None, list[int]]:
-    """From a number, best one in the same structure; else from a vector of times."""
-    stated = {
-        key: float(x)
-        for key, x in variables.items()
-        if re.fullmatch(RATE_NAME, _leaf(key), re.I)
-        and (isinstance(x, int | float | np.number) or (isinstance(x, np.ndarray) and not x.ndim))
-    }
-    beside = {x for key, x in stated.items() if key.rpartition(".")[0] == name.rpartition(".")[0]}
-    if len(rates := beside or set(stated.values())) == 1:
-        return rates.pop(), []
+def _stated(variables: Mapping[str, Any], name: str) -> set[float]:
+    """The rates that it states: those beside the samples, if there are any."""
+    found: dict[bool, set[float]] = {}
     for key, x in variables.items():
-        if _TIME.fullmatch(_leaf(key)) and isinstance(x, np.ndarray) and x.shape == (length,):
+        leaf = _leaf(key)
+        if re.fullmatch(rf"(new|down)?({RATE_NAME}|frequency|dt)(new|ds|down\w*|resampled)?", leaf):
+            with suppress(TypeError, ValueError, ZeroDivisionError):
+                (rate,) = set(np.ravel(np.asarray(x, float))[:1000].tolist())
+                rate = round(1 / rate, 3) if leaf == "dt" else rate
+                found.setdefault(_parent(key) == _parent(name), set()).add(rate)
+    return found[max(found)] if found else set()
+
+
+def _timed(
+    candidates: Sequence[Any], length: int, options: Options
+) -> tuple[float | None, list[int]]:
+    for x in candidates:
+        x = x[0] if isinstance(x, list) or np.shape(x)[1:] == (length,) else x
+        if isinstance(x, np.ndarray) and x.shape == (length,) and x.dtype.kind in "iuf":
             return rate_and_gaps(x.astype(float), "", options.sfreq)
     return None, []
+
+
+def _unit(variables: Mapping[str, Any]) -> float | None:
+    """The unit, if all the voltages that it names have the same."""
+    named = (x for key, x in variables.items() if re.fullmatch("(chan)?units?", _leaf(key)))
+    texts = [text for x in named for text in (x if isinstance(x, list) else [x])]
+    factors = {in_microvolts(text) for text in texts if isinstance(text, str)} - {None}
+    return factors.pop() if len(factors) == 1 else None
+
+
+def _events(variables: Mapping[str, Any], name: str, sfreq: float) -> list[Annotation]:
+    """EEGLAB's, which count samples from 1."""
+    fields = (
+        variables.get(f"{_parent(name)}.event.{key}".lstrip("."), [])
+        for key in ("type", "latency", "duration")
+    )
+    texts, onsets, lengths = (x if isinstance(x, list) else np.ravel(x).tolist() for x in fields)
+    return [
+        Annotation((np.sum(onset) - 1) / sfreq, np.nansum(length) / sfreq, str(text))
+        for text, onset, length in zip(texts, onsets, lengths or [0] * len(texts), strict=False)
+    ]

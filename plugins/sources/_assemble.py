@@ -150,7 +150,8 @@ def from_array(
     elif not (sfreq := options.sfreq or sfreq):
         raise DataError(
             "it does not state its sampling rate. Put that under [source], as in sfreq = 256, or "
-            "give `eegplug init` the option --sfreq 256"
+            "give `eegplug init` the option --sfreq 256. If it is no recording, leave it out of "
+            "`path`"
         )
     if not labels and options.channels and len(options.channels) != len(data):
         raise DataError(

@@ -9,7 +9,7 @@ from ...core import electrode
 
 _EAR = re.compile(r"[AM][12]", re.I)
 _REFERENCE = re.compile(
-    r"ref\w*|le|re|ar|av|avg|ave|average|car|cms|lm|org|([AM][12]\+?)+|A12", re.I
+    r"ref\w*|le|re|ar|av|avg|ave|average|car|cms|lm|org|([AM][12]\+?)+|A12|G2", re.I
 )
 _ARTEFACT = re.compile(r"EOG|ECG|EKG|\b[LR]OC\b", re.I)
 _OTHER = re.compile(
@@ -68,5 +68,6 @@ def _split(label: str) -> tuple[str, str]:
     """`EEG Fp1-Ref` gives Fp1 and Ref."""
     bare = re.sub(r"^EEG[\s_:-]*(?=[A-Za-z])", "", label.strip(), flags=re.I)
     bare = re.sub(r"(?<=\w)-\d$", "", bare)  # MNE numbers a label that occurs twice.
+    bare = re.sub(r"(?<=[\dz])(?=ref$)", "-", bare, flags=re.I)  # MATLAB drops the hyphen.
     first, *rest = re.split(r"\s*[-:_]\s*", bare, maxsplit=1)
     return first.rstrip(". "), "".join(rest).rstrip(". ")

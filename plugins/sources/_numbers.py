@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import Array, DataError, limits
+from ...core import Array, DataError, electrode, limits
+from ._units import in_microvolts
 
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*+|[.,]\d++)(?:e[-+]?\d++)?|[-+]?(?:nan|inf)", re.I)
 _COMMENT = ("#", "%", "//")
@@ -74,12 +75,11 @@ def parse(text: str) -> Columns:
         raise DataError("it holds no columns of numbers. Leave it out of `path`")
 
     def holds_samples(at: int) -> bool:
+        """A spoilt cell or two do not make a row a header."""
         cells = _cells(lines[at], separator)
-        given = [cell for cell in cells if cell]
         return (
-            abs(len(cells) - width) <= 1
-            and _numbers(given) > len(given) - (width - numeric) - 1
-            and 2 * _numbers(given) > numeric
+            width in (len(cells), len(cells) + 1, sum(map(bool, cells)))
+            and 2 * _numbers(cells) > numeric
         )
 
     first = next((at for at in content[:_MOST_TITLES] if holds_samples(at)), None)
@@ -96,7 +96,7 @@ def parse(text: str) -> Columns:
         return _from_rows(lines[:first], body, separator, comma)
     limits.check_size(width, len(body))
     values = _table(body, separator, comma, width)
-    titles, labels, units = _header(lines[:first], separator, len(values))
+    titles, labels, units = _header(lines[:first], separator, values)
     counted = values[:, 0][np.isfinite(values[:, 0])]
     if (
         not labels
@@ -112,6 +112,12 @@ def _floats(cells: Any, comma: bool) -> Array:
     import pandas as pd
 
     texts = cells.astype(str).str.strip(' "').str.replace("−", "-")
+    if len(texts) > 20 and all(
+        electrode(text.removeprefix("EEG ")) for text in texts.head(20).astype(str).fillna("")
+    ):
+        raise DataError(
+            "a column of it names the channels. Export it with a column for each channel"
+        )
     if texts.head(20).str.contains(r"\d:\d\d:\d\d").all():
         stamps = texts.str.replace(",", ".").str.replace(r"^(?=\d+:)", "2000-01-01 ", regex=True)
         times = pd.to_datetime(stamps, format="ISO8601", errors="coerce", utc=True)
@@ -152,37 +158,37 @@ def _table(body: Sequence[str], separator: str, comma: bool, width: int) -> Arra
     return values
 
 
-def _header(above: list[str], separator: str, width: int) -> tuple[list[str], list[str], list[str]]:
+def _header(
+    above: list[str], separator: str, values: Array
+) -> tuple[list[str], list[str], list[str]]:
     """The titles, and the labels and units of the columns."""
-    from ._units import in_microvolts
-
-    units: list[str] = []
-    for at in reversed(range(len(above))[-4:]):
-        line = (
-            above[at].strip().lstrip("#%/ ")
-            if above[at].lstrip().startswith(_COMMENT)
-            else above[at]
-        )
+    width, units, headers = len(values), list[str](), []
+    for at in range(len(above))[-4:]:
+        line = above[at].replace("'", "")
+        line = line.strip().lstrip("#%/ ") if line.lstrip().startswith(_COMMENT) else line
         if separator == " ":  # Spaces within a label are not those between labels.
             line = re.sub(r"\b(EEG) | +(?=[(\[])", lambda found: "_" if not found[1] else "", line)
-        splits = (_cells(line, other) for other in dict.fromkeys([separator, *",\t; "]))
-        for number, cells in enumerate(splits):
+        for other in dict.fromkeys(separator + ",\t; " * (at == len(above) - 1)):
+            cells = _cells(line, other)
             cells = cells[:width] if not any(cells[width:]) else cells
-            named = sum(map(bool, cells))
-            if number == 0 and len(cells) == width - 1 and named > 1:
-                continue
+            sites = sum(bool(electrode(word)) for word in re.findall(r"[^\W_]+", line[:5000]))
+            if len(cells) == width - 1 and np.isnan(values[-1]).all():
+                cells.append("")
+            elif len(cells) == width - 1 and sites > 1 and other == separator:
+                cells.insert(0, "")  # R names no column of row names.
             if (
                 len(cells) != width
-                or 2 * named <= width
-                or any("=" in cell or cell.endswith(":") for cell in cells)
+                or 2 * sum(map(bool, cells)) < width
+                or re.search("=|:(?!\\w)", line)
             ):
                 continue
             if 2 * sum(bool(in_microvolts(cell.strip("()[]"))) for cell in cells) >= width:
                 units = [cell.strip("()[]") for cell in cells]
-                break
-            if number == 0 or at == len(above) - 1:
-                return above[:at] + above[at + 1 :], cells, units
-    return above, [], units
+            else:
+                headers.append((sites, len(set(cells)), at, cells))
+            break
+    *_, at, labels = max(headers, default=(0, 0, len(above), []))
+    return above[:at] + above[at + 1 :], labels, units
 
 
 def _from_rows(titles: list[str], body: Sequence[str], separator: str, comma: bool) -> Columns:

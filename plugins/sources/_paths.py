@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...core import electrode, warn
+from ._clock import stated_rates
 from ._numbers import is_signal
 
 FORMATS = {
@@ -66,11 +67,12 @@ def _recordings(paths: Sequence[Path], named: bool = False) -> list[Path]:
         if path in folders.get(path.parent, ()):
             found.add(path.parent)
         elif _looks_like_signal(path, named):
-            copies.append(path.name) if stem(path) in stems else found.add(path)
+            stray = sure and (stem(path) in stems or not _names_eeg(path))
+            copies.append(path.name) if stray else found.add(path)
     if copies:
         warn(
-            f"{len(copies)} files such as {copies[0]} have the name of another recording, and are "
-            "taken as copies. To read them instead, put their ending in `path`"
+            f"not read, as they look like copies or results beside the recordings ({len(copies)}): "
+            f"{', '.join(copies[:5])}. To read them instead, put their ending in `path`"
         )
     return sorted(found)
 
@@ -90,6 +92,14 @@ def _looks_like_signal(path: Path, named: bool) -> bool:
     if ending(path) in ARRAYS:
         return True
     return not _TABLE.fullmatch(stem(path)) and (named or is_signal(_start(path)))
+
+
+def _names_eeg(path: Path) -> bool:
+    if ending(path) in ARRAYS:
+        return path.stat().st_size > 50_000
+    start = _start(path)[:5000]
+    sites = {electrode(word) for word in re.findall(r"[^\W_]+", start)} - {None}
+    return len(sites) > 1 or bool(stated_rates(start.split("\n")))
 
 
 def channel_files(folder: Path) -> dict[str, Path]:

@@ -7,21 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import Array, DataError, electrode, read_text, warn
+from ...core import Array, DataError, read_text, warn
 from ._assemble import Contents, Options, from_array
-from ._clock import rate_and_gaps, stated_rate
+from ._clock import agreed, rate_and_gaps, stated_rates
 from ._numbers import parse
 from ._paths import channel_files
+from ._roles import role
 from ._table import code_page
 from ._units import in_microvolts
 
-_TIME = re.compile(r"(t|s|ms|secs?|seconds)([\W_].*)?|.*(time|tiempo|zeit|temps|clock).*", re.I)
-_OTHER = re.compile(
-    r"index|^(idx|id|n|no|nr|#|row|x|y|z)$|^samples?\b|count|packet|^unnamed|label|class|target"
-    r"|group|subject|epoch|trial|condition|mark|event|trig|digital|analog|not used|^other|batter"
-    r"|quality|^CQ|^EQ|interpolated|valid",
-    re.I,
-)
 _UNIT = re.compile(r"(.+?)[\s_]*[(\[_ ]([^\s()\[\]_]{1,10})[)\]]?")
 
 
@@ -70,59 +64,41 @@ def _signals(path: Path, options: Options) -> _Signals:
     titles, labels, units, values = parse(read_text(path, code_page=code_page))
     names = [_bare(label) for label in labels] or [("", None)] * len(values)
     roles = [
-        "signal" if name in options.rename else _role(name, row, bool(labels), at)
+        "signal" if name in options.rename else role(name, row, bool(labels), at)
         for at, ((name, _), row) in enumerate(zip(names, values, strict=True))
     ]
-    kept = [at for at, role in enumerate(roles) if role == "signal"]
+    kept = [at for at, own in enumerate(roles) if own == "signal"]
     if not kept or values.shape[1] < 2:
         raise DataError("none of its columns holds a signal. Leave it out of `path`")
-    sfreq, gaps = stated_rate(titles), list[int]()
-    for at in (at for at, role in enumerate(roles) if role == "time"):
+    stated, timed, gaps = stated_rates(titles), None, list[int]()
+    for at in (at for at, own in enumerate(roles) if own == "time"):
         unit = f"{labels[at] if labels else ''} {units[at] if units else ''}"
-        timed, gaps = rate_and_gaps(values[at], unit, sfreq or options.sfreq)
-        if sfreq := sfreq or timed:
+        if (found := rate_and_gaps(values[at], unit, options.sfreq))[0] or not gaps:
+            timed, gaps = found
+        if timed:
             break
     if gaps:
         warn("its times jump in places, which are taken as gaps")
+    sfreq = agreed(stated, timed, options.sfreq)
     general = re.search(r"\bunits?\W{1,4}(\w+)", "\n".join(titles), re.I)
-    stated = units or [general[1] if general else ""] * len(values)
+    units = units or [general[1] if general else ""] * len(values)
     return _Signals(
         [names[at][0] for at in kept] if any(names[at][0] for at in kept) else [],
-        [names[at][1] or in_microvolts(stated[at]) for at in kept],
+        [names[at][1] or in_microvolts(units[at]) for at in kept],
         values[kept],
         sfreq,
         gaps,
         [
             names[at][0] or f"column {at + 1}"
-            for at, role in enumerate(roles)
-            if role != "signal" and (names[at][0] or np.isfinite(values[at]).any())
+            for at, own in enumerate(roles)
+            if own != "signal" and (names[at][0] or np.isfinite(values[at]).any())
         ],
     )
 
 
 def _bare(label: str) -> tuple[str, float | None]:
     """`Fp1 (µV)` gives Fp1 and that unit; Emotiv's `EEG.Fp1` gives Fp1."""
-    label = re.sub(r"^(EEG\.|RAW_)", "", label.strip("'\" ")[:100])
+    label = re.sub(r"^(EEG\.|RAW_)", "", label[:100])
     found = _UNIT.fullmatch(label)
     factor = in_microvolts(found[2]) if found else None
     return (found[1], factor) if found and factor else (label, None)
-
-
-def _role(name: str, values: Array, headed: bool, position: int) -> str:
-    """Whether a column is "signal", "time" or "other": by its name, or else by its values."""
-    known = values[np.isfinite(values)]
-    if electrode(name):
-        return "signal"
-    if 2 * len(known) < len(values):
-        return "other"
-    if _TIME.fullmatch(name):
-        return "time"
-    if _OTHER.search(name):
-        return "other"
-    with np.errstate(all="ignore"):
-        steps = np.diff(known)
-        varies = bool(steps.any())
-        if varies and ((steps > 0).mean() > 0.97 or (position < 2 and (steps >= 0).all())):
-            return "time"
-    marks = varies and (known == known.round()).all() and (steps == 0).mean() > 0.9
-    return "other" if marks or (headed and not name) else "signal"

@@ -172,19 +172,26 @@ def annotated(*notes):
 @pytest.mark.parametrize(
     ("settings", "spans"),
     [
-        ({}, ((100, 250), (260, 300), (700, 850))),
-        ({"until": "eyes open"}, ((100, 250), (260, 500), (700, 850))),
-        ({"skip": 1}, ((200, 250), (260, 300), (800, 850))),
+        ({}, ((100, 250), (260, 300), (600, 850))),
+        ({"until": "eyes open"}, ((100, 250), (260, 500), (600, 850))),
+        ({"skip": 1}, ((200, 250), (260, 300), (700, 850))),
     ],
 )
 def test_selection_by_annotation(settings, spans):
     recording = annotated(
-        (1, 0, "Eyes_Closed"), (3, 0, "cough"), (5, 0, "EYES OPEN"), (7, 1.5, "eyesClosed")
+        (1, 0, "Eyes_Closed"), (3, 0, "cough"), (5, 0, "EYES OPEN"), (6, 2.5, "eyesClosed")
     )
     step = get("select_annotation", text="eyes closed", **settings)
     assert step(recording).spans == spans
     assert step(get("crop", start=0.5)(recording)).spans == tuple(
         (a - 50, b - 50) for a, b in spans
+    )
+
+
+def test_a_marker_may_last_a_second_and_have_its_own_end():
+    recording = annotated((3, 1, "Eyes closed start"), (6, 1, "Eyes closed end"))
+    assert get("select_annotation", text="eyes closed", until="EO")(recording).spans == (
+        (300, 600),
     )
 
 

@@ -29,8 +29,26 @@ def cells(items):
         {"EEG": {"data": DATA, "icaact": DATA * 2, "srate": 100, "chanlocs": {"labels": LABELS}}},
         {"ft": {"trial": cells(EPOCHS), "fsample": 100, "label": LABELS}},
         {**dict(zip(CHANNELS, DATA / 1000, strict=True)), "sampling_rate": 100, "unit": "mV"},
+        {"d": {"elec": {"label": LABELS[::-1]}, "label": LABELS, "trial": DATA, "fsample": "100"}},
+        {
+            "record": cells(DATA * 1e-3),
+            "hdr": {"frequency": [100] * 19, "label": LABELS, "units": cells(["mV"] * 19)},
+        },
+        {
+            "x": np.vstack([np.arange(1200) / 100, DATA, np.arange(1200) == 9]),
+            "names": cells(["t", *CHANNELS, "in"]),
+        },
     ],
-    ids=["plain", "turned", "EEGLAB", "FieldTrip", "by channel"],
+    ids=[
+        "plain",
+        "turned",
+        "EEGLAB",
+        "FieldTrip",
+        "by channel",
+        "two orders",
+        "edfread",
+        "extra rows",
+    ],
 )
 def test_matlab(tmp_path, variables):
     savemat(tmp_path / "a.MAT", variables)
@@ -38,6 +56,42 @@ def test_matlab(tmp_path, variables):
     assert (recording.channels, recording.sfreq) == (CHANNELS, 100)
     assert len(recording.spans) == (4 if "ft" in variables else 1)
     assert_allclose(recording.data, DATA)
+
+
+def test_eeglabs_events_and_gaps_in_time_part_the_stretches(tmp_path):
+    events = np.array(
+        [("boundary", 501, 30), ("eyes closed", 11, 0)],
+        [(k, object) for k in ("type", "latency", "duration")],
+    )
+    times = np.arange(1200) / 100 + 30 * (np.arange(1200) >= 900)
+    savemat(
+        tmp_path / "a.mat", {"EEG": {"data": DATA, "srate": 100, "event": events, "times": times}}
+    )
+    recording = load(tmp_path)
+    assert recording.spans == ((0, 500), (500, 900), (900, 1200))
+    assert recording.annotations == ((0.1, 0, "eyes closed"),)
+
+
+@pytest.mark.parametrize(
+    ("variables", "message"),
+    [
+        (
+            {"closed": DATA.repeat(7, axis=1), "opened": DATA.repeat(20, axis=1), "fs": 100},
+            "one of closed, opened",
+        ),
+        ({"x": DATA, "fs": 1000, "fs_new": 500}, "could be 500 or 1000 Hz"),
+    ],
+)
+def test_what_could_be_either_is_asked_about(tmp_path, variables, message):
+    savemat(tmp_path / "a.mat", variables)
+    with pytest.raises(DataError, match=message):
+        load(tmp_path)
+
+
+def test_arrays_that_may_be_several_people_are_not_joined_in_silence(tmp_path):
+    savemat(tmp_path / "a.mat", {"AD": cells(EPOCHS), "fs": 100})
+    with pytest.warns(EegplugWarning, match="4 arrays in AD are taken as parts of one"):
+        load(tmp_path)
 
 
 def test_matlab_7_3(tmp_path):

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from eegplug import registry
 from eegplug.core import DataError, EegplugWarning, SpecError
 
-from support import load, noise
+from support import load, noise, write_edf
 
 NAMES = ("Fp1", "Cz", "O2")
 DATA = noise(3, 400).round(3)
@@ -76,8 +76,17 @@ def test_however_it_is_saved(
             [("time", TIME), *((n, [f'"{v}"'.replace(".", ",") for v in x]) for n, x in named())]
         ),
         table([("time", TIME), *((f"EEG {n}", x) for n, x in named())], "   "),
+        "SamplingRate=1.280000e+02\nAccelerometer sample rate = 50 Hz\n" + table(named()),
+        "SamplingInterval[ms]=7.8125\n" + table([*named(), ("Alpha_Cz", DATA[0])]),
+        "Sampling rate (kHz): 0.128\n" + table([(f"EEG{n}REF", x) for n, x in named()]),
+        table([("Time (min)", TIME / 60), *((f"'{n}'", x) for n, x in named())]),
+        table([("'t'", ["-", *TIME]), *((f"'{n}'", ["-", *x]) for n, x in named())]),
+        table([("time", ["n/a", *TIME[1:]]), *named()])
+        .replace("\n", ",\n")
+        .replace(",\n", "\n", 1),
+        table([("", range(400)), ("time", TIME), *named()], " ").lstrip(),
     ],
-    ids=range(9),
+    ids=range(16),
 )
 def test_other_habits(tmp_path, text):
     recording = load(written(tmp_path, text))
@@ -105,6 +114,35 @@ def test_unnamed_time_and_marker_columns_are_not_eeg(tmp_path):
     recording = load(tmp_path)
     assert (recording.sfreq, recording.left_out) == (128, ("column 1", "column 5"))
     assert_allclose(recording.data, DATA)
+
+
+def test_a_counter_that_wraps_is_no_clock(tmp_path):
+    np.savetxt(tmp_path / "a.txt", np.c_[np.arange(400) % 256, DATA.T])
+    recording = load(tmp_path, sfreq=100)
+    assert (recording.spans, len(recording.data)) == (((0, 400),), 3)
+
+
+def test_two_rates_are_asked_about_and_thousands_are_no_decimals(tmp_path):
+    text = "Original sampling rate: 1,000 Hz\nExport sampling rate: 500 Hz\n" + table(named())
+    with pytest.raises(DataError, match="could be 500 or 1000 Hz"):
+        load(written(tmp_path, text))
+    assert load(tmp_path, sfreq=500).sfreq == 500
+
+
+def test_a_long_table_is_not_taken_for_one_channel(tmp_path):
+    text = table([("time", TIME.repeat(3)), ("channel", NAMES * 400), ("value", DATA.T.ravel())])
+    with pytest.raises(DataError, match="a column for each channel"):
+        load(written(tmp_path, text))
+
+
+def test_results_and_copies_beside_recordings_are_named_and_not_read(tmp_path):
+    write_edf(tmp_path / "a.edf", DATA)
+    for name in ("a.csv", "b.csv"):
+        written(tmp_path, table(named()), name)
+    written(tmp_path, table(zip(("freq", "low", "high"), DATA, strict=True)), "power.csv")
+    np.save(tmp_path / "features.npy", DATA)
+    with pytest.warns(EegplugWarning, match=r"a\.csv, features\.npy, power\.csv"):
+        assert [e.recording for e in registry.get("files", path=tmp_path).entries()] == ["a", "b"]
 
 
 def test_the_files_own_rate_wins(tmp_path):

@@ -1,4 +1,8 @@
-"""The three complexity measures beside antropy, on one core."""
+"""Complexity
+
+Beside antropy, with m = 2 and r = 0.2, which are its defaults. Time is quadratic in the epoch's
+length, and memory linear.
+"""
 
 import antropy
 import numpy as np

@@ -1,4 +1,9 @@
-"""Connectivity on 19 channels, 60 s at 200 Hz: AEC alone, and the whole dynamic analysis."""
+"""Dynamic connectivity
+
+19 channels, 60 s at 200 Hz, in seven 15 s windows: first the orthogonalised AEC of one band, then
+the whole job of three measures, five bands and 500 surrogates. The whole job's peer is assembled
+from mne-connectivity, SciPy and NumPy, and its memory includes the peers' imports.
+"""
 
 import time
 

@@ -1,4 +1,7 @@
-"""Distances between all channels' spectra: 19 channels, 5 minutes at 200 Hz, one core."""
+"""Spectral distances
+
+All 171 pairs of 19 channels, 5 minutes at 200 Hz.
+"""
 
 from dataclasses import replace
 

@@ -1,14 +1,24 @@
-"""Timing beside peers, and peak memory. The input is simulated EEG."""
+"""Timing beside peers, and peak memory."""
 
 import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
 import time
+import tomllib
+import warnings
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from eegplug import registry
+
+ROOT = Path(__file__).parents[1]
+SHARED = Path(os.environ.get("EEGPLUG_SHARED", ROOT.parent / "shared")).resolve()
 
 
 def eeg(channels, seconds, sfreq):
@@ -30,8 +40,8 @@ def fastest(*calls, rounds=7):
     return best
 
 
-def _megabytes(key):
-    lines = Path("/proc/self/status").read_text().splitlines()
+def _megabytes(key, process="self"):
+    lines = Path(f"/proc/{process}/status").read_text().splitlines()
     return next(int(line.split()[1]) / 1024 for line in lines if line.startswith(key))
 
 
@@ -49,6 +59,27 @@ def peak_memory(prepare, *arguments):
     the call added. Linux only."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measured, prepare, arguments).result()
+
+
+def command(*arguments, cwd):
+    """Run `eegplug`. Gives the seconds, and the peak MB of its main process."""
+    line = [sys.executable, "-m", "eegplug.cli", *map(str, arguments)]
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(line, cwd=cwd, stdout=log, stderr=log)
+        while process.poll() is None:
+            with suppress(OSError, StopIteration):  # It has just ended.
+                peak = _megabytes("VmHWM", process.pid)
+            time.sleep(0.05)
+        log.seek(0)
+        assert process.returncode in (0, 3), log.read().decode()
+    return time.perf_counter() - start, peak
+
+
+def preset(data=None, name=None, **source):
+    """The spec that `eegplug init` writes, as a dict."""
+    with warnings.catch_warnings(action="ignore"):
+        return tomllib.loads(registry.starter_spec(data, name, folder="/", source=source))
 
 
 def row(*cells):

@@ -1,6 +1,9 @@
-"""Meta-states on 68 regions, 60 s at 200 Hz. Run with `--subject` to time a whole subject too."""
+"""Meta-states
 
-import sys
+68 regions, 60 s at 200 Hz. The direct version is the same steps in NumPy, SciPy and bctpy, with the
+whole recurrence plot.
+"""
+
 import time
 import warnings
 
@@ -77,12 +80,11 @@ if __name__ == "__main__":
     header("One band of one surrogate, refitted", "Seconds", "Ratio", "Peak MB of the process")
     row("eegplug", f"{ours:.2f}", "", f"{peak_memory(one_band, 0)[0]:.0f}")
     row("direct", f"{theirs:.1f}", f"{theirs / ours:.0f}×", f"{peak_memory(one_band, 1)[0]:.0f}")
-    if "--subject" in sys.argv:
-        header("4 bands, 100 surrogates, two cores", "Seconds", "Peak MB, with 4 surrogates")
-        for states in ("fixed", "refit"):
-            call = subject(100, states)
-            with threadpool_limits(1):
-                start = time.perf_counter()
-                call()
-            seconds = time.perf_counter() - start
-            row(states, f"{seconds:.0f}", f"{peak_memory(subject, 4, states)[0]:.0f}")
+    header("4 bands, 100 surrogates, two cores", "Seconds", "Peak MB, with 4 surrogates")
+    for states in ("fixed", "refit"):
+        call = subject(100, states)
+        with threadpool_limits(1):
+            start = time.perf_counter()
+            call()
+        seconds = time.perf_counter() - start
+        row(states, f"{seconds:.0f}", f"{peak_memory(subject, 4, states)[0]:.0f}")

@@ -1,7 +1,7 @@
 """The kinds of method that classification is made of."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -28,6 +28,13 @@ class Classifier(Method):
     def grid(self) -> Mapping[str, Sequence[Any]]:
         """The estimator's parameters to tune inside the training folds, with their values."""
         return {}
+
+    def trials(
+        self, z: Array, y: Any, tested: Array, grid: Sequence[Mapping[str, Any]], seed: int
+    ) -> Iterable[Array]:
+        """Probabilities for `tested` at each point of the grid. Override this to share work."""
+        for point in grid:
+            yield self.estimator(seed).set_params(**point).fit(z, y).predict_proba(tested)
 
     def per_variable(self, x: Array, positive: NDArray[np.bool_], seed: int = 0) -> Predictions:
         """Classify by each column of x alone. Override this where a faster way exists."""

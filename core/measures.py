@@ -219,6 +219,7 @@ class Chronnectomic(Method):
     """One number that describes how brain states follow each other."""
 
     kind = "chronnectomic"
+    unit: ClassVar[str] = ""
     bounds: ClassVar[Bounds] = (-math.inf, math.inf)
     undefined: ClassVar[str] = ""
 

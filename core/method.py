@@ -21,6 +21,8 @@ class Method(Parameters):
 
     name: ClassVar[str] = ""
     kind: ClassVar[str] = ""
+    in_words: ClassVar[str] = ""
+    """What a sentence calls it, if not its name."""
     references: ClassVar[Sequence[str]] = ()
     examples: ClassVar[Sequence[Mapping[str, Any]]] = ()
     """Parameter sets for the conformance checks. One is needed if a parameter has no default."""
@@ -50,6 +52,10 @@ class Method(Parameters):
 
     def _check_arrays(self, arrays: Sequence[Any]) -> None:
         """Refuse arrays that no method of this kind can take."""
+
+    @classmethod
+    def words(cls) -> str:
+        return cls.in_words or cls.name.replace("_", " ")
 
     @classmethod
     def summary(cls) -> str:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from ..core import Array, Band, SpecError
+from ._filters import taps
 from ._usable import usable
 
 Single = NDArray[np.float32]
@@ -29,15 +30,13 @@ def standardised(x: Array, centre: bool = True) -> Array:
 @lru_cache(64)
 def _response(samples: int, sfreq: float, low: float, high: float) -> tuple[int, int, Any]:
     """The padding on each side, the transform's length, and the filter's gain at each bin."""
-    from mne.filter import create_filter
-
     if not 0 <= low < high:
         raise SpecError(f"a band is (low, high) in Hz, not ({low:g}, {high:g})")
     Band.model_validate((low, high)).check(sfreq)
-    taps = create_filter(None, sfreq, low or None, high, verbose="error")
-    half = len(taps) // 2
+    kernel = taps(sfreq, low, high)
+    half = len(kernel) // 2
     points = fft.next_fast_len(samples + 2 * half, real=True)
-    centred = np.roll(np.pad(taps, (0, points - len(taps))), -half)
+    centred = np.roll(np.pad(kernel, (0, points - len(kernel))), -half)
     return half, points, fft.rfft(centred).real.astype(np.float32)
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -56,10 +57,11 @@ class Results:
         return not self.record["failures"] and bool((self.quality["status"] == "ok").all())
 
 
-def writers(results: Results, report: str) -> dict[str, Writer]:
+def writers(results: Results, ready: Mapping[str, bytes]) -> dict[str, Writer]:
+    """How to write each file of the results, and the others that are `ready`."""
     record = json.dumps(results.record, indent=1)
     files: dict[str, Writer] = {
-        REPORT: lambda path: path.write_text(report, encoding="utf-8"),
+        **{name: partial(Path.write_bytes, data=content) for name, content in ready.items()},
         RECORD: lambda path: path.write_text(record, encoding="utf-8"),
     }
     if results.classification:

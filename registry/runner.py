@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -144,10 +143,8 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
             from .report import render
 
             spectra = [result.spectra for result in measured]
-            files = writers(results, render(spec, results, subjects, shown, spectra, pool))
-            for name, content in _learnt(spec, plan, measured, classified).items():
-                files[name] = partial(Path.write_bytes, data=content)
-            folder.publish(files)
+            report = render(spec, results, subjects, shown, spectra, pool)
+            folder.publish(writers(results, report | _learnt(spec, plan, measured, classified)))
     return results
 
 

@@ -33,7 +33,7 @@ class Table:
             columns = [np.empty(0, np.intp), *(self._columns(*block) for block in blocks)]
             values = [np.empty(0), *(_flat(block) for _, block in blocks)]
             self._rows.append((np.concatenate(columns), np.concatenate(values)))
-        extra = ["family", "summarise", "baseline", "unit"]
+        extra = ["family", "summarise", "baseline", "unit", "words"]
         self.variables = pd.DataFrame(self._about, columns=KEYS + extra)
 
     def _columns(self, position: int, block: Values) -> Any:
@@ -41,7 +41,11 @@ class Table:
         layout = (position, block.part, block.band, block.level, block.sites, block.statistic)
         if layout not in self._known:
             name = self.names[position, block.part]
-            unit = self._measures[position].unit if block.baseline is None else ""
+            measure = self._measures[position]
+            parts = [] if block.part is None else [measure.parts()[block.part]]
+            words = ": ".join([measure.label or measure.words(), *(part.words() for part in parts)])
+            unit = measure.unit or "".join(getattr(part, "unit", "") for part in parts)
+            unit = unit if block.baseline is None else "no unit"
             sites = [(site, "") for site in block.sites]
             if block.values.ndim == 2:
                 pairs = zip(*_upper(len(sites)), strict=True)
@@ -49,7 +53,9 @@ class Table:
             keys = [(str(name), block.band, block.level, *site, block.statistic) for site in sites]
             for key in keys:
                 if self._variables.setdefault(key, len(self._about)) == len(self._about):
-                    self._about.append((*key, name.family, block.summarise, block.baseline, unit))
+                    self._about.append(
+                        (*key, name.family, block.summarise, block.baseline, unit, words)
+                    )
             self._known[layout] = np.array([self._variables[key] for key in keys], np.intp)
         return self._known[layout]
 

@@ -13,6 +13,7 @@ class ClusteringCoefficient(OnGraph):
     """
 
     name = "clustering_coefficient"
+    unit = "no unit"
 
     def of_nodes(self, weights: Array) -> Array:
         roots, degrees = np.cbrt(weights), (weights > 0).sum(axis=1)

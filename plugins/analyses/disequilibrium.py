@@ -16,6 +16,7 @@ class Disequilibrium(WithDistances):
     """
 
     name = "disequilibrium"
+    unit = "no unit"
     examples = ({"distance": ["hellinger", {"plugin": "jensen_renyi", "q": 0.3}]},)
 
     def measure(self, signal: Signal) -> Iterable[Values]:

@@ -38,6 +38,7 @@ class DynamicConnectivity(WithConnectivity):
     """
 
     name = "dynamic_connectivity"
+    unit = "no unit"
     references = (
         "Chaparro 2019, master's thesis, University of Valladolid",
         "Núñez et al. 2019, J Neural Eng 16(5):056030",

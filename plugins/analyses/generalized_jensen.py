@@ -29,6 +29,8 @@ class GeneralizedJensen(OnSpectra, Analysis):
     """
 
     name = "generalized_jensen"
+    in_words = "generalised Jensen divergence"
+    unit = "no unit"
     references = (BACHILLER, "Lin 1991, IEEE Trans Inf Theory 37(1):145-151")
     examples = ({"entropy": ["tsallis_entropy", {"plugin": "renyi_entropy", "q": 0.5}]},)
 

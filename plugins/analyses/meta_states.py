@@ -54,6 +54,7 @@ class MetaStates(CohortAnalysis):
     """
 
     name = "meta_states"
+    in_words = "meta-states"
     references = (
         "Carretero 2023, master's thesis, University of Valladolid",
         "Núñez et al. 2021, NeuroImage 232:117898",

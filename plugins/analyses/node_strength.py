@@ -11,6 +11,7 @@ class NodeStrength(OnGraph):
     """
 
     name = "node_strength"
+    unit = "no unit"
 
     def of_nodes(self, weights: Array) -> Array:
         return np.asarray(weights.sum(axis=1))

@@ -12,6 +12,7 @@ class PathLength(OnGraph):
     """
 
     name = "path_length"
+    unit = "no unit"
 
     def of_nodes(self, weights: Array) -> Array:
         from scipy.sparse.csgraph import shortest_path

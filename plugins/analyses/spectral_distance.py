@@ -16,6 +16,7 @@ class SpectralDistance(WithDistances):
     """
 
     name = "spectral_distance"
+    unit = "no unit"
     examples = ({"distance": ["jensen_shannon", "variational"], "spectrum": "multitaper"},)
 
     def check(self, layout: Layout) -> None:

@@ -11,6 +11,7 @@ class Antagonism(Metric):
     """How opposed the states are: the mean of the highest ICT value less the lowest."""
 
     name = "antagonism"
+    unit = "no unit"
     undefined = ONE_STATE
 
     def value(self, dynamics: StateDynamics) -> Any:

@@ -14,6 +14,7 @@ class DwellTime(Metric):
     """
 
     name = "dwell_time"
+    unit = "s"
 
     def value(self, dynamics: StateDynamics) -> Any:
         samples, visits = (

@@ -11,6 +11,8 @@ class IctAcceleration(Metric):
     """The mean norm of the ICT's second difference, per sample squared."""
 
     name = "ict_acceleration"
+    in_words = "ICT acceleration"
+    unit = "per sample²"
     undefined = "there are fewer than three samples"
 
     def value(self, dynamics: StateDynamics) -> Any:

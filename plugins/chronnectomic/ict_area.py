@@ -11,6 +11,8 @@ class IctArea(Metric):
     """
 
     name = "ict_area"
+    in_words = "ICT area"
+    unit = "r × samples"
 
     def value(self, dynamics: StateDynamics) -> Any:
         return areas(dynamics.ict).max()

@@ -11,6 +11,8 @@ class IctSpeed(Metric):
     """The mean norm of the ICT's first difference, per sample."""
 
     name = "ict_speed"
+    in_words = "ICT speed"
+    unit = "per sample"
     undefined = "there are fewer than two samples"
 
     def value(self, dynamics: StateDynamics) -> Any:

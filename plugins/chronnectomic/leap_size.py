@@ -15,6 +15,7 @@ class LeapSize(Metric):
     """
 
     name = "leap_size"
+    unit = "no unit"
     undefined = "the state never changes, or no step cost is given"
 
     def value(self, dynamics: StateDynamics) -> Any:

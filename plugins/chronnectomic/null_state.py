@@ -17,6 +17,7 @@ class NullState(Metric):
     """
 
     name = "null_state"
+    unit = "count"
     undefined = "a state's ICT is never positive"
     examples = ({"share": True, "percentile": 50},)
 

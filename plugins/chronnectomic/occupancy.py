@@ -10,6 +10,7 @@ class Occupancy(Metric):
     """The share of the TAS that the most visited state takes. The table has each state's too."""
 
     name = "occupancy"
+    unit = "share"
     bounds = (0, 1)
 
     def value(self, dynamics: StateDynamics) -> Any:

@@ -11,6 +11,7 @@ class PermanenceDifference(Metric):
     """The largest of the states' positive ICT areas, less the second largest."""
 
     name = "permanence_difference"
+    unit = "r × samples"
     undefined = ONE_STATE
 
     def value(self, dynamics: StateDynamics) -> Any:

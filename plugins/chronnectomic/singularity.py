@@ -11,6 +11,7 @@ class Singularity(Metric):
     """The closest state's lead: the mean of the highest ICT value less the second highest."""
 
     name = "singularity"
+    unit = "no unit"
     undefined = ONE_STATE
 
     def value(self, dynamics: StateDynamics) -> Any:

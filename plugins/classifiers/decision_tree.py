@@ -10,6 +10,7 @@ class DecisionTree(Classifier):
     """A single decision tree, the classes weighted equally."""
 
     name = "decision_tree"
+    in_words = "a decision tree"
 
     depth: Several[PositiveInt] = Field(
         (2, 4, 8), min_length=1, description="Depths to choose among."

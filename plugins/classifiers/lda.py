@@ -15,6 +15,7 @@ class Lda(Classifier):
     """
 
     name = "lda"
+    in_words = "linear discriminant analysis"
     references = ("Fisher 1936, Ann Eugen 7(2):179-188",)
 
     def estimator(self, seed: int) -> Any:

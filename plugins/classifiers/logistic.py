@@ -10,6 +10,7 @@ class Logistic(Classifier):
     """
 
     name = "logistic"
+    in_words = "logistic regression"
 
     def estimator(self, seed: int) -> Any:
         from sklearn.linear_model import LogisticRegression

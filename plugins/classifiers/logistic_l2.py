@@ -1,15 +1,16 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from pydantic import Field, PositiveFloat
 
-from ...core import Classifier, Method, Several, hookimpl
+from ...core import Array, Classifier, Method, Several, hookimpl
 
 
 class LogisticL2(Classifier):
     """Ridge logistic regression, the classes weighted equally."""
 
     name = "logistic_l2"
+    in_words = "ridge logistic regression"
 
     c: Several[PositiveFloat] = Field(
         (0.001, 0.01, 0.1, 1), min_length=1, description="Inverse penalties to choose among."
@@ -22,6 +23,15 @@ class LogisticL2(Classifier):
 
     def grid(self) -> Mapping[str, Sequence[Any]]:
         return {"C": self.c}
+
+    def trials(
+        self, z: Array, y: Any, tested: Array, grid: Sequence[Mapping[str, Any]], seed: int
+    ) -> Iterable[Array]:
+        from ._ridge import MOST_WEIGHTS, path
+
+        if min(z.shape) * y.max() > MOST_WEIGHTS:
+            return super().trials(z, y, tested, grid, seed)
+        return path(z, y, tested, [point["C"] for point in grid])
 
 
 @hookimpl

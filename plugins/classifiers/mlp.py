@@ -10,6 +10,7 @@ class Mlp(Classifier):
     """A perceptron with one hidden layer of sigmoid units."""
 
     name = "mlp"
+    in_words = "a multilayer perceptron"
 
     units: Several[PositiveInt] = Field((5, 20), min_length=1, description="Sizes to choose among.")
     penalty: Several[PositiveFloat] = Field((0.1, 1), min_length=1, description="Ridge penalties.")

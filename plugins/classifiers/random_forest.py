@@ -10,6 +10,7 @@ class RandomForest(Classifier):
     """A random forest, the classes weighted equally."""
 
     name = "random_forest"
+    in_words = "a random forest"
     references = ("Breiman 2001, Mach Learn 45(1):5-32",)
 
     trees: int = Field(100, ge=1, le=100_000, description="How many trees.")

@@ -18,6 +18,7 @@ class RocThreshold(Classifier):
     """
 
     name = "roc_threshold"
+    in_words = "an ROC threshold"
     routine = True
     two_classes_only = True
 

@@ -1,9 +1,10 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field, PositiveFloat
 
-from ...core import Classifier, Method, Several, hookimpl
+from ...core import Array, Classifier, Method, Several, hookimpl
 
 
 class Svm(Classifier):
@@ -13,6 +14,7 @@ class Svm(Classifier):
     """
 
     name = "svm"
+    in_words = "a support vector machine"
 
     c: Several[PositiveFloat] = Field((1, 10), min_length=1, description="Costs to choose among.")
     kernel: Several[Literal["rbf", "linear"]] = Field(
@@ -28,6 +30,25 @@ class Svm(Classifier):
 
     def grid(self) -> Mapping[str, Sequence[Any]]:
         return {"estimator__C": self.c, "estimator__kernel": self.kernel}
+
+    def trials(
+        self, z: Array, y: Any, tested: Array, grid: Sequence[Mapping[str, Any]], seed: int
+    ) -> Iterable[Array]:
+        """One matrix product gives the kernel for every cost and every fold of Platt's method."""
+        from sklearn.model_selection import StratifiedKFold
+
+        from ._platt import probabilities
+
+        both = np.vstack([z, tested])
+        kernels = {"linear": both @ z.T}
+        squares = (both**2).sum(axis=1)
+        distances = squares[:, None] + squares[: len(z)] - 2 * kernels["linear"]
+        kernels["rbf"] = np.exp(-distances / (z.shape[1] * z.var() or 1))
+        folds = list(StratifiedKFold(3).split(z, y))
+        for point in grid:
+            yield probabilities(
+                kernels[point["estimator__kernel"]], y, point["estimator__C"], folds
+            )
 
 
 @hookimpl

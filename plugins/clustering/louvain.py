@@ -18,6 +18,7 @@ class Louvain(Clustering):
     """
 
     name = "louvain"
+    in_words = "Louvain's method"
     references = (
         "Blondel et al. 2008, J Stat Mech P10008",
         "Gómez, Jensen and Arenas 2009, Phys Rev E 80:016114",

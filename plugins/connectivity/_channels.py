@@ -28,8 +28,10 @@ def slopes(x: Array) -> Array:
 
     NaN where nothing would be left.
     """
-    x = np.ascontiguousarray(x, np.float64)
-    products = x @ x.swapaxes(-1, -2)
+    products = np.empty((*x.shape[:-1], x.shape[-2]))
+    for at in np.ndindex(x.shape[:-2]):  # One window at a time stays in the processor's cache.
+        rows = np.ascontiguousarray(x[at], np.float64)
+        products[at] = rows @ rows.T
     with np.errstate(invalid="ignore", divide="ignore"):
         beta = products / np.diagonal(products, axis1=-2, axis2=-1)[..., None]
         return np.where(1 - beta * beta.swapaxes(-1, -2) > COLLINEAR, beta, np.nan)

@@ -17,6 +17,8 @@ class Aec(FromAnalytic):
     """
 
     name = "aec"
+    in_words = "amplitude envelope correlation"
+    unit = "no unit"
     references = (
         "Hipp et al. 2012, Nat Neurosci 15(6):884-890",
         "O'Neill et al. 2015, Phys Med Biol 60(21):R271-R295",

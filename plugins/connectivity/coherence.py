@@ -1,10 +1,21 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from ...core import Array, Connectivity, Layout, Method, SpecError, Windows, hookimpl
+from ...core import (
+    Array,
+    Connectivity,
+    Layout,
+    Method,
+    Signal,
+    SpecError,
+    Values,
+    Windows,
+    hookimpl,
+    mean_over_epochs,
+)
 from .._fourier import bins_within, cut
 from .._usable import usable
 from ._channels import as_batch, masked, slopes
@@ -28,6 +39,7 @@ class Coherence(Connectivity):
     """
 
     name = "coherence"
+    unit = "no unit"
     references = ("Welch 1967, IEEE Trans Audio Electroacoust 15(2):70-73",)
     bounds = (0, 1)
     scale_free = True
@@ -46,6 +58,13 @@ class Coherence(Connectivity):
 
     def sliding(self, windows: Windows) -> Array:
         return self._in_bands(windows.cut(), windows.sfreq, [band.edges for band in self.bands])
+
+    def measure(self, signal: Signal) -> Iterable[Values]:
+        edges = [band.edges for band in self.bands]
+        blocks = [self._in_bands(x, signal.sfreq, edges) for x in signal.blocks(2**18)]
+        for band, values in zip(self.bands, np.concatenate(blocks, axis=1), strict=True):
+            mean = mean_over_epochs(values)
+            yield Values("pair", signal.channels, mean, band.name, reason=self.undefined)
 
     def check(self, layout: Layout) -> None:
         super().check(layout)

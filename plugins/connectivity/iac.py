@@ -18,6 +18,8 @@ class Iac(Instantaneous):
     """
 
     name = "iac"
+    in_words = "instantaneous amplitude correlation"
+    unit = "no unit"
     references = ("Tewarie et al. 2019, NeuroImage 200:38-50",)
     bounds = (0, math.inf)
     scale_free = True

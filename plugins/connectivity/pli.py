@@ -12,6 +12,8 @@ class Pli(FromAnalytic):
     """
 
     name = "pli"
+    in_words = "phase lag index"
+    unit = "no unit"
     references = ("Stam, Nolte and Daffertshofer 2007, Hum Brain Mapp 28(11):1178-1193",)
     bounds = (0, 1)
 

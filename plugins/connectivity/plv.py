@@ -13,6 +13,8 @@ class Plv(FromAnalytic):
     """
 
     name = "plv"
+    in_words = "phase locking value"
+    unit = "no unit"
     references = ("Lachaux et al. 1999, Hum Brain Mapp 8(4):194-208",)
     bounds = (0, 1)
     diagonal = 1

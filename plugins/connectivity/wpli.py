@@ -12,6 +12,8 @@ class Wpli(FromAnalytic):
     """
 
     name = "wpli"
+    in_words = "weighted phase lag index"
+    unit = "no unit"
     references = ("Vinck et al. 2011, NeuroImage 55(4):1548-1565",)
     bounds = (0, 1)
     undefined = "a channel is flat, or is a multiple of the other"

@@ -8,6 +8,7 @@ class Bhattacharyya(Floored):
     """The Bhattacharyya distance, −ln Σ √(p·r)."""
 
     name = "bhattacharyya"
+    in_words = "Bhattacharyya"
     references = ("Bhattacharyya 1943, Bull Calcutta Math Soc 35:99-109",)
 
     def __call__(self, p: Array, r: Array) -> Array:

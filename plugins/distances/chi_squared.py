@@ -8,6 +8,7 @@ class ChiSquared(Floored):
     """The χ² divergence Σ (p − r)²/r, as the mean of both directions."""
 
     name = "chi_squared"
+    in_words = "chi-squared"
 
     def __call__(self, p: Array, r: Array) -> Array:
         p, r = self.filled(p), self.filled(r)

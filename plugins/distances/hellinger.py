@@ -10,6 +10,7 @@ class Hellinger(Distance):
     """
 
     name = "hellinger"
+    in_words = "Hellinger"
     bounds = (0, 1)
     metric = True
 

@@ -16,6 +16,7 @@ class JensenRenyi(Jensen):
     """
 
     name = "jensen_renyi"
+    in_words = "Jensen-Rényi"
     references = ("He, Hamza and Krim 2003, IEEE Trans Signal Process 51(5):1211-1220",)
     examples = ({"q": 0.001}, {"q": 0.9}, {"q": 1})
 

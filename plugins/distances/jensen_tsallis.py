@@ -11,6 +11,7 @@ class JensenTsallis(Jensen):
     """
 
     name = "jensen_tsallis"
+    in_words = "Jensen-Tsallis"
     references = ("Tsallis 1988, J Stat Phys 52:479-487",)
     examples = ({"q": 0.3}, {"q": 1}, {"beta": 0.7})
 

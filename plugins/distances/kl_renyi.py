@@ -9,6 +9,7 @@ class KlRenyi(KullbackLeibler):
     """Rényi's divergence ln(Σ p^q r^(1−q))/(q − 1), as the mean of both directions."""
 
     name = "kl_renyi"
+    in_words = "Kullback-Leibler-Rényi"
     references = ("Rényi 1961, Proc 4th Berkeley Symp Math Stat Probab 1:547-561",)
     examples = ({"q": 1}, {"q": 0.3}, {"q": 10})
 

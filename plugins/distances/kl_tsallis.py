@@ -9,6 +9,7 @@ class KlTsallis(KullbackLeibler):
     """Tsallis' divergence (Σ p^q r^(1−q) − 1)/(q − 1), as the mean of both directions."""
 
     name = "kl_tsallis"
+    in_words = "Kullback-Leibler-Tsallis"
     references = ("Tsallis 1998, Phys Rev E 58(2):1442-1445",)
     examples = ({"q": 1}, {"q": 2.5})
 

@@ -8,6 +8,7 @@ class Minkowski(Distance):
     """The Minkowski distance, (Σ |p − r|^k)^(1/k)."""
 
     name = "minkowski"
+    in_words = "Minkowski"
     bounds = (0, 2)
     metric = True
     examples = ({"k": 1}, {"k": 3.5})

@@ -11,6 +11,7 @@ class Wootters(Distance):
     """
 
     name = "wootters"
+    in_words = "Wootters"
     references = ("Wootters 1981, Phys Rev D 23(2):357-362",)
     bounds = (0, np.pi / 2)
     metric = True

@@ -9,6 +9,7 @@ class AperiodicExponent(Aperiodic):
     """
 
     name = "aperiodic_exponent"
+    unit = "no unit"
     scale_free = True
 
     def describe(self, f: Array, density: Array) -> Array:

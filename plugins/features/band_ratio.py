@@ -12,6 +12,7 @@ class BandRatio(Feature):
     """
 
     name = "band_ratio"
+    in_words = "band power ratio"
     scale_free = True
     undefined = "the signal is flat"
     examples = ({"numerator": ["delta", "theta"], "denominator": ["alpha", "beta1"], "log": True},)
@@ -19,6 +20,10 @@ class BandRatio(Feature):
     numerator: Several[Band] = Field("theta", min_length=1, description="Bands, summed.")  # type: ignore[arg-type]
     denominator: Several[Band] = Field("alpha", min_length=1, description="Bands, summed.")  # type: ignore[arg-type]
     log: bool = Field(False, description="Take each epoch's natural logarithm.")
+
+    @property
+    def unit(self) -> str:  # type: ignore[override]
+        return "ln " * self.log + "ratio"
 
     def check(self, layout: Layout) -> None:
         rate(self, layout.sfreq, *self.numerator, *self.denominator)

@@ -19,6 +19,8 @@ class Dfa(OnWaveform):
     """
 
     name = "dfa"
+    in_words = "detrended fluctuation exponent"
+    unit = "no unit"
     references = ("Peng et al. 1994, Phys Rev E 49(2):1685-1689",)
 
     @property

@@ -13,6 +13,8 @@ class Higuchi(OnWaveform):
     """
 
     name = "higuchi"
+    in_words = "Higuchi's fractal dimension"
+    unit = "no unit"
     references = ("Higuchi 1988, Physica D 31(2):277-283",)
 
     kmax: int = Field(10, ge=2, le=1000, description="The largest step, in samples.")

@@ -8,6 +8,7 @@ class HjorthActivity(OnWaveform):
     """Hjorth's activity: the variance of the signal."""
 
     name = "hjorth_activity"
+    in_words = "Hjorth activity"
     references = ("Hjorth 1970, Electroencephalogr Clin Neurophysiol 29(3):306-310",)
     scale_free = False
     unit = "µV²"

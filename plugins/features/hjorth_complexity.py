@@ -8,6 +8,8 @@ class HjorthComplexity(OnWaveform):
     """Hjorth's complexity: the mobility of the first difference over that of the signal."""
 
     name = "hjorth_complexity"
+    in_words = "Hjorth complexity"
+    unit = "no unit"
     references = ("Hjorth 1970, Electroencephalogr Clin Neurophysiol 29(3):306-310",)
 
     def of_rows(self, x: Array) -> Array:

@@ -17,6 +17,8 @@ class LempelZiv(Feature):
     """
 
     name = "lempel_ziv"
+    in_words = "Lempel-Ziv complexity"
+    unit = "no unit"
     references = ("Lempel and Ziv 1976, IEEE Trans Inf Theory 22(1):75-81",)
     bounds = (0, math.inf)
     scale_free = True

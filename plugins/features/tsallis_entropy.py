@@ -11,6 +11,8 @@ class TsallisEntropy(SpectrumEntropy):
     """
 
     name = "tsallis_entropy"
+    in_words = "Tsallis entropy"
+    unit = "no unit"
     references = ("Tsallis 1988, J Stat Phys 52:479-487",)
 
     q: Order = 2

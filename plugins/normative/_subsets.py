@@ -28,7 +28,8 @@ def _corrected(ordered: Any, orders: Any, masks: Any, table: Any, out: Any) -> N
                 n += mask[np.uint64(orders[variable, rank])]
             mean = squares = total = 0.0
             for k in range(n):
-                mean += values[k] / n
+                mean += values[k]
+            mean /= n
             for k in range(n):
                 squares += (values[k] - mean) ** 2
             if not squares > 0:

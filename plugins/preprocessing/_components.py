@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from ...core import Array
 from ._electrodes import directions
@@ -29,7 +30,8 @@ def ocular(
     sources: Array, maps: Array, names: Sequence[str], sfreq: float, others: Mapping[str, Array]
 ) -> tuple[Any, Any]:
     """Which sources are blinks, and which are other eye movements. `maps` has a row for each."""
-    power, f = abs(np.fft.rfft(sources)) ** 2, np.fft.rfftfreq(sources.shape[1], 1 / sfreq)
+    points = next_fast_len(sources.shape[1], real=True)
+    power, f = abs(np.fft.rfft(sources, points)) ** 2, np.fft.rfftfreq(points, 1 / sfreq)
     slow = power[:, f < 6].sum(axis=1) > 0.7 * power[:, f < 30].sum(axis=1)
     eog = _follows(sources, [x for name, x in others.items() if OCULAR.search(name)]) > 0.7
     frontal, sideways = _at_the_eyes(maps, names)

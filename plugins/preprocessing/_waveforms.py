@@ -41,7 +41,7 @@ def excursions(course: Array, sfreq: float) -> Array:
 
 def peaks(sharp: Array, sfreq: float) -> Any:
     """The samples of the R waves, in a course that is filtered to 8-30 Hz."""
-    upright = sharp * np.sign((sharp**3).mean())
+    upright = sharp * np.sign((sharp * sharp) @ sharp)
     height = max(2.5 * robust_sd(sharp), np.quantile(upright, 0.995) / 2)
     return find_peaks(upright, height=height, distance=max(1, 0.35 * sfreq))[0]
 

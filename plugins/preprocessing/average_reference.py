@@ -9,6 +9,7 @@ class AverageReference(Preprocessor):
     """
 
     name = "average_reference"
+    in_words = "the average reference"
 
     def __call__(self, recording: Recording) -> Recording:
         live = ~recording.flat

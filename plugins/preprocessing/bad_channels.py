@@ -37,6 +37,7 @@ class BadChannels(Preprocessor):
     """
 
     name = "bad_channels"
+    in_words = "detection of bad channels"
     references = (
         "Bigdely-Shamlo et al. 2015, Front Neuroinform 9:16",
         "Perrin et al. 1989, Electroencephalogr Clin Neurophysiol 72(2):184-187",

@@ -16,6 +16,7 @@ class ChannelReference(Preprocessor):
     """
 
     name = "channel_reference"
+    in_words = "re-referencing"
     examples = ({"channels": "Cz"}, {"channels": ["T7", "T8"]})
 
     channels: Several[str] = Field(min_length=1, description='Such as "Cz" or ["A1", "A2"].')

@@ -10,6 +10,7 @@ class Crop(Preprocessor):
     """Keep the part of the recording from `start` up to `stop`."""
 
     name = "crop"
+    in_words = "cropping"
     examples = ({"start": 1, "stop": 6},)
 
     start: float = Field(0, ge=0, description="Seconds from the beginning.")

@@ -1,4 +1,3 @@
-import warnings
 from dataclasses import replace
 from typing import Literal
 
@@ -10,7 +9,6 @@ from ._excerpt import excerpt
 
 FEWEST_CHANNELS = 4
 FEWEST_SECONDS = 20
-MOST_SAMPLES = 9000
 
 
 class Ica(Preprocessor):
@@ -28,6 +26,7 @@ class Ica(Preprocessor):
     """
 
     name = "ica"
+    in_words = "removal of artefacts by independent component analysis"
     references = (
         "Ablin, Cardoso and Gramfort 2018, IEEE Trans Signal Process 66(15):4040-4049",
         "Jung et al. 2000, Psychophysiology 37(2):163-178",
@@ -46,6 +45,7 @@ class Ica(Preprocessor):
 
     def __call__(self, recording: Recording) -> Recording:
         from . import _components
+        from ._separation import separated
 
         live = np.flatnonzero(~recording.flat)
         pieces, sfreq = excerpt(recording, self.seconds)
@@ -60,7 +60,7 @@ class Ica(Preprocessor):
             rows[live],
             dict(zip(recording.auxiliary, rows[len(recording.data) :], strict=True)),
         )
-        unmixing, maps = self._separated(x)
+        unmixing, maps = separated(x, self.components, self.seed)
         sources, names = unmixing @ x, [recording.channels[at] for at in live]
         blinks, glances = (
             own & ("ocular" in self.remove)
@@ -96,30 +96,6 @@ class Ica(Preprocessor):
         for a, b in recording.unbroken():
             artefact[a:b] = (excursions if blinks else slow_part)(course[a:b], recording.sfreq)
         return artefact
-
-    def _separated(self, x: Array) -> tuple[Array, Array]:
-        """The filters that give the components, and their maps: each (components, channels)."""
-        from picard import picard
-
-        x = x[:, :: 1 + x.shape[1] // MOST_SAMPLES]
-        variances, axes = (each[..., ::-1] for each in np.linalg.eigh(np.cov(x)))
-        # A reference or an interpolated channel lowers the rank, and n² weights need their data.
-        count = min(
-            self.components, (variances > 1e-7 * variances[0]).sum(), int((x.shape[1] / 20) ** 0.5)
-        )
-        axes = axes[:, :count] * np.sign(axes[abs(axes[:, :count]).argmax(axis=0), range(count)])
-        whitening = axes.T / np.sqrt(variances[:count, None])
-        with warnings.catch_warnings(action="ignore"):  # The last, Gaussian ones never settle.
-            rotation = picard(
-                whitening @ x,
-                whiten=False,
-                ortho=False,
-                extended=False,
-                tol=3e-3,
-                max_iter=60,
-                random_state=self.seed,
-            )[1]
-        return rotation @ whitening, np.linalg.pinv(rotation @ whitening).T
 
 
 def _remove_heartbeat(recording: Recording, course: Array, data: Array) -> None:

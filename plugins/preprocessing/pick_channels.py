@@ -23,6 +23,7 @@ class PickChannels(Preprocessor):
     """
 
     name = "pick_channels"
+    in_words = "a choice of channels"
     examples = ({"channels": ["O1", "O2", "P7"]}, {"drop": ["Fp1", "Fp2"]})
 
     channels: Several[str] = Field((), description="The channels to keep; all, if empty.")

@@ -20,6 +20,7 @@ class RejectClipped(Rejection):
     """
 
     name = "reject_clipped"
+    in_words = "rejection of clipped stretches"
     cause = "clipped"
     examples = ({"limit": 3000},)
 

@@ -15,6 +15,7 @@ class RejectFlat(WindowRejection):
     """
 
     name = "reject_flat"
+    in_words = "rejection of flat stretches"
     cause = "flat"
 
     microvolts: float = Field(2, gt=0, description="The largest range that counts as flat.")

@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Layout, Method, SpecError, hookimpl
+from .._fourier import power
 from ._apply import below_nyquist
 from ._rejection import WindowRejection, typical
 
@@ -17,6 +18,7 @@ class RejectMuscle(WindowRejection):
     """
 
     name = "reject_muscle"
+    in_words = "rejection of muscle bursts"
     cause = "muscle"
 
     low: float = Field(25, gt=0, description="The band's lower edge, in Hz.")
@@ -32,10 +34,10 @@ class RejectMuscle(WindowRejection):
 
     def size(self, x: Array, sfreq: float) -> Array:
         length = x.shape[-1]
-        taper, f = np.hanning(length + 2)[1:-1], np.fft.rfftfreq(length, 1 / sfreq)
-        transform = np.fft.rfft((x - x.mean(axis=-1, keepdims=True)) * taper)
-        inside = transform[..., (f >= self.low) & (f <= self.high)]
-        return np.asarray(np.sqrt(2 * (abs(inside) ** 2).sum(axis=-1) / (length * taper @ taper)))
+        taper = np.hanning(length + 2)[1:-1]
+        tapered = (x - x.mean(axis=-1, keepdims=True)) * taper
+        inside = power(tapered, length, sfreq, (self.low, self.high))[1]
+        return np.asarray(np.sqrt(2 * inside.sum(axis=-1) / (length * taper @ taper)))
 
     def fails(self, sizes: Array) -> Any:
         return sizes > np.maximum(self.microvolts, self.factor * typical(sizes))

@@ -15,6 +15,7 @@ class Resample(Preprocessor):
     """
 
     name = "resample"
+    in_words = "resampling"
     examples = ({"sfreq": 100}, {"sfreq": 256})
 
     sfreq: float = Field(ge=1, le=100_000, description="The new rate, in Hz.")

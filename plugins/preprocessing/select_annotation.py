@@ -18,6 +18,7 @@ class SelectAnnotation(Preprocessor):
     """
 
     name = "select_annotation"
+    in_words = "selection by annotation"
     examples = ({"text": "eyes closed", "until": "eyes open"},)
 
     text: Several[str] = Field(min_length=1, description="The words to look for; or a list.")

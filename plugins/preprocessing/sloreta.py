@@ -45,6 +45,7 @@ class Sloreta(Preprocessor):
     """
 
     name = "sloreta"
+    in_words = "sLORETA source estimation"
     references = (
         "Pascual-Marqui 2002, Methods Find Exp Clin Pharmacol 24(Suppl D):5-12",
         "Desikan et al. 2006, NeuroImage 31(3):968-980",

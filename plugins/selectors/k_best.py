@@ -11,6 +11,7 @@ class KBest(Chooser):
     """The k features whose own AUC, of any one class against the rest, is furthest from 0.5."""
 
     name = "k_best"
+    in_words = "univariate selection"
 
     k: int = Field(10, ge=1, description="How many are kept.")
 

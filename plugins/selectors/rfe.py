@@ -12,6 +12,7 @@ class Rfe(Chooser):
     """
 
     name = "rfe"
+    in_words = "recursive elimination"
     references = ("Guyon et al. 2002, Mach Learn 46:389-422",)
 
     def choose(self, x: Array, y: Any, seed: int) -> Any:

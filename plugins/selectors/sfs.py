@@ -14,6 +14,7 @@ class Sfs(Chooser):
     """
 
     name = "sfs"
+    in_words = "forward selection"
 
     def choose(self, x: Array, y: Any, seed: int) -> Any:
         targets = np.eye(y.max() + 1)[y]

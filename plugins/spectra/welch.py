@@ -12,6 +12,7 @@ class Welch(Spectrum):
     """
 
     name = "welch"
+    in_words = "Welch's method"
     references = ("Welch 1967, IEEE Trans Audio Electroacoust 15(2):70-73",)
 
     seconds: float = Field(2, gt=0, description="The length of a segment.")

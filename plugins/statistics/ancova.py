@@ -16,6 +16,7 @@ class Ancova(StatisticalTest):
     """
 
     name = "ancova"
+    in_words = "analysis of covariance"
     effect = "partial r"
     examples = ({"covariates": ["Age", "Gender"]},)
 

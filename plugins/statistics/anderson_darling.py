@@ -10,6 +10,7 @@ class AndersonDarling(StatisticalTest):
     """Checks that each group is normal, by the Anderson-Darling test, which weighs the tails."""
 
     name = "anderson_darling"
+    in_words = "Anderson-Darling test"
     compares = "one"
     assumption = True
     for_norms = True

@@ -14,6 +14,7 @@ class AnsariBradley(StatisticalTest):
     """
 
     name = "ansari_bradley"
+    in_words = "Ansari-Bradley test"
     assumption = True
     references = ("Ansari and Bradley 1960, Ann Math Stat 31(4):1174-1189",)
 

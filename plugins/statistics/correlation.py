@@ -16,6 +16,7 @@ class Correlation(StatisticalTest):
     """
 
     name = "correlation"
+    in_words = "correlation test"
     compares = "within"
     effect = "r"
     examples = ({"score": "MMSE"}, {"score": "MMSE", "method": "pearson", "covariates": ["Age"]})

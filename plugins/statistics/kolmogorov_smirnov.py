@@ -12,6 +12,7 @@ class KolmogorovSmirnov(StatisticalTest):
     """
 
     name = "kolmogorov_smirnov"
+    in_words = "Kolmogorov-Smirnov test"
     compares = "one"
     assumption = True
     effect = "D"

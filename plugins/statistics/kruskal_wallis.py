@@ -17,6 +17,7 @@ class KruskalWallis(StatisticalTest):
     """
 
     name = "kruskal_wallis"
+    in_words = "Kruskal-Wallis test"
     compares = "all"
     effect = "ε²"
     references = ("Kruskal and Wallis 1952, J Am Stat Assoc 47(260):583-621",)

@@ -15,6 +15,7 @@ class Levene(StatisticalTest):
     """
 
     name = "levene"
+    in_words = "Levene test"
     compares = "all"
     assumption = True
     references = ("Brown and Forsythe 1974, J Am Stat Assoc 69(346):364-367",)

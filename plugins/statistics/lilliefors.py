@@ -16,6 +16,7 @@ class Lilliefors(StatisticalTest):
     """
 
     name = "lilliefors"
+    in_words = "Lilliefors test"
     compares = "one"
     assumption = True
     effect = "D"

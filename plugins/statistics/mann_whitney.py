@@ -13,6 +13,7 @@ class MannWhitney(StatisticalTest):
     """
 
     name = "mann_whitney"
+    in_words = "Mann-Whitney test"
     effect = "rank-biserial r"
     references = ("Mann and Whitney 1947, Ann Math Stat 18(1):50-60",)
 

@@ -13,6 +13,7 @@ class PairedT(Paired):
     """
 
     name = "paired_t"
+    in_words = "paired t test"
     effect = "Cohen's dz"
 
     def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:

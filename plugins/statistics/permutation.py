@@ -18,6 +18,7 @@ class Permutation(StatisticalTest):
     """
 
     name = "permutation"
+    in_words = "permutation test"
     effect = "Cohen's d"
     references = ("Phipson and Smyth 2010, Stat Appl Genet Mol Biol 9(1):39",)
     examples = ({"permutations": 99},)

@@ -9,6 +9,7 @@ class ShapiroWilk(StatisticalTest):
     """Checks that each group is normal, by the Shapiro-Wilk test. It needs three subjects."""
 
     name = "shapiro_wilk"
+    in_words = "Shapiro-Wilk test"
     compares = "one"
     assumption = True
     references = ("Shapiro and Wilk 1965, Biometrika 52(3-4):591-611",)

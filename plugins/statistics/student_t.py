@@ -15,6 +15,7 @@ class StudentT(StatisticalTest):
     """
 
     name = "student_t"
+    in_words = "t test"
     effect = "Cohen's d"
     references = ("Student 1908, Biometrika 6(1):1-25", "Welch 1947, Biometrika 34(1-2):28-35")
     examples = ({"equal_variance": False},)

@@ -14,6 +14,7 @@ class Wilcoxon(Paired):
     """
 
     name = "wilcoxon"
+    in_words = "Wilcoxon signed-rank test"
     effect = "rank-biserial r"
     references = ("Wilcoxon 1945, Biometrics Bull 1(6):80-83",)
 

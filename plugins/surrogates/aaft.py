@@ -13,6 +13,7 @@ class Aaft(Prepared):
     """
 
     name = "aaft"
+    in_words = "AAFT"
     references = (
         "Theiler et al. 1992, Physica D 58:77-94",
         "Prichard and Theiler 1994, Phys Rev Lett 73(7):951-954",

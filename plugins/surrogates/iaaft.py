@@ -16,6 +16,7 @@ class Iaaft(Prepared):
     """
 
     name = "iaaft"
+    in_words = "IAAFT"
     references = ("Schreiber and Schmitz 2000, Physica D 142:346-382",)
     keeps_values = True
 

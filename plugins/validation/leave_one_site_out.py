@@ -11,6 +11,7 @@ class LeaveOneSiteOut(Validation):
     """Each site in turn is tested, with everything chosen anew on the other sites."""
 
     name = "leave_one_site_out"
+    in_words = "leaving one site out"
 
     site: str = Field("site", description="The participants table's column of sites.")
 

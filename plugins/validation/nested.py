@@ -11,6 +11,7 @@ class Nested(Validation):
     """Repeated, stratified, nested cross-validation. The figures are the means over the repeats."""
 
     name = "nested"
+    in_words = "repeated nested cross-validation"
     usual = True
 
     outer_folds: int = Field(5, ge=2, description="Each subject is tested in one of them.")

@@ -1,11 +1,13 @@
 """The whole procedure on one training set. It never sees a subject that it is tested on."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn import config_context
 from sklearn.model_selection import ParameterGrid, StratifiedKFold
 
 from ...core import Array, Classifier, Selector
@@ -48,11 +50,26 @@ class Model(NamedTuple):
         return np.asarray(self.estimator.predict_proba(self.scaling(x)[:, self.columns]))
 
 
+def _grid(classifier: Classifier) -> list[dict[str, Any]]:
+    return list(ParameterGrid({key: list(values) for key, values in classifier.grid().items()}))
+
+
+@contextmanager
+def _fitting(classifier: Classifier) -> Iterator[None]:
+    # A model that has not converged is judged by its predictions, like any other. Scaled features
+    # are finite, and checking that again would take longer than many a fit.
+    with (
+        blamed_on(classifier.name),
+        warnings.catch_warnings(action="ignore"),
+        config_context(assume_finite=True, skip_parameter_validation=True),
+    ):
+        yield
+
+
 def fit_classifier(
     classifier: Classifier, parameters: Mapping[str, Any], z: Array, y: Any, seed: int
 ) -> Any:
-    # A model that has not converged is judged by its predictions, like any other.
-    with blamed_on(classifier.name), warnings.catch_warnings(action="ignore"):
+    with _fitting(classifier):
         return classifier.estimator(seed).set_params(**parameters).fit(z, y)
 
 
@@ -83,15 +100,15 @@ class Procedure:
             ((selector, name), parameters)
             for selector in self.selectors
             for name, classifier in self.classifiers.items()
-            for parameters in ParameterGrid({k: list(v) for k, v in classifier.grid().items()})
+            for parameters in _grid(classifier)
         ]
         losses, sizes = np.zeros(len(candidates)), np.bincount(y)
         folds = StratifiedKFold(
             min(self.inner_folds, sizes.min()), shuffle=True, random_state=self.seed
         )
         for train, test in folds.split(x, y) if len(candidates) > 1 else ():
-            for index, model in enumerate(self._models(candidates, x[train], y[train])):
-                errors = model.probabilities(x[test]) - np.eye(len(sizes))[y[test]]
+            for index, chances in enumerate(self._trials(x[train], y[train], x[test])):
+                errors = chances - np.eye(len(sizes))[y[test]]
                 losses[index] += (errors**2).sum(axis=1) @ (1 / sizes[y[test]])
         tuned: dict[Pair, Any] = {}
         for index in np.argsort(losses, kind="stable"):
@@ -99,6 +116,18 @@ class Procedure:
         return next(iter(tuned)), dict(
             zip(tuned, self._models(list(tuned.items()), x, y), strict=True)
         )
+
+    def _trials(self, x: Array, y: Any, tested: Array) -> list[Array]:
+        """Each candidate's probabilities."""
+        scaling, found = Scaling.of(x), list[Array]()
+        z, new = scaling(x), scaling(tested)
+        for columns in self._selections(z, y).values():
+            for classifier in self.classifiers.values():
+                with _fitting(classifier):
+                    found += classifier.trials(
+                        z[:, columns], y, new[:, columns], _grid(classifier), self.seed
+                    )
+        return found
 
     def _models(self, candidates: Sequence[tuple[Pair, Any]], x: Array, y: Any) -> list[Model]:
         scaling = Scaling.of(x)

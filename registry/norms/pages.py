@@ -12,7 +12,7 @@ from ..discovery import derived_from
 from ..naming import method_names
 from ..regions import atlas_of
 from ..report import head
-from ..report.canvas import Drawing, embedded, template
+from ..report.canvas import Drawing, drawn, embedded, template
 from ..report.tables import MOST_ROWS, Grid
 from . import plots
 from .comparing import Comparison
@@ -37,7 +37,11 @@ def _page(title: str, database: Database, parts: Sequence[Part], warnings: Seque
         simulated=database.about["simulated"],
         warnings=warnings,
         parts=parts,
-        images={drawing: embedded(drawing) for part in parts for drawing in part.drawings},
+        images={
+            drawing: embedded(drawn(drawing, database.about["simulated"]))
+            for part in parts
+            for drawing in part.drawings
+        },
     )
 
 

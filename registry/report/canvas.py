@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
@@ -18,9 +19,11 @@ _STYLE: Any = {
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.titley": 1,  # Placing a title automatically measures everything beneath it.
     "legend.frameon": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "eegplug",
+    "image.composite_image": False,
     "text.parse_math": False,  # A group may be called "$5".
 }
 
@@ -42,13 +45,30 @@ def grid(rows: int, columns: int, width: float, height: float) -> tuple[Figure, 
     return figure, figure.subplots(rows, columns, squeeze=False)
 
 
-def embedded(drawing: Drawing) -> str:
-    """The figure as a data address. As an image, no text in it can become markup."""
+def panels_of(
+    count: int, width: float, height: float, left: float, right: float, below: float
+) -> tuple[Figure, list[Any]]:
+    """A row of axes with those margins in inches, which is twice as quick to draw as a grid."""
+    figure = Figure(size := (count * (left + width) + right, below + height + 0.3))
+    places = ((left + at * (left + width), below, width, height) for at in range(count))
+    return figure, [figure.add_axes(tuple(np.divide(place, size * 2))) for place in places]
+
+
+def drawn(drawing: Drawing, simulated: bool) -> bytes:
+    """The figure as SVG."""
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser supplies the font.
-        drawing.draw().savefig(buffer, format="svg", dpi=110, metadata={"Date": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+        figure = drawing.draw()
+        if simulated:  # A figure may travel without its page.
+            figure.text(1, 0, "simulated data ", ha="right", va="bottom", size=6.5, color="grey")
+        figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
+    return buffer.getvalue()
+
+
+def embedded(svg: bytes) -> str:
+    """A data address. As an image, no text in the figure can become markup."""
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
 def template(name: str) -> jinja2.Template:

@@ -93,10 +93,10 @@ def _sentence(summary: dict[str, Any]) -> str:
     )
     largest = max(summary["subjects"]) / sum(summary["subjects"])
     text = (
-        f"On subjects that it had not seen ({sizes}; {summary['validation']['plugin']} "
-        f"validation), the whole procedure has an accuracy of {figure('accuracy', '.0%')} and an "
-        f"AUC of {figure('auc', '.2f')}, with 95 % intervals. Always naming the largest class "
-        f"would give {largest:.0%}."
+        f"A classifier named the right class for "
+        f"{figure('accuracy', '.0%')} of the subjects that it "
+        f"had not seen, where always naming the largest would give {largest:.0%}. Its AUC is "
+        f"{figure('auc', '.2f')}; the brackets are 95 % intervals, and the classes are {sizes}."
     )
     if "sensitivity" in summary:
         text += " Sensitivity is {sensitivity:.0%}, specificity {specificity:.0%}.".format(

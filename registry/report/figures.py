@@ -1,5 +1,6 @@
 """Choosing the figures of one measure from the levels that it has."""
 
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -61,6 +62,11 @@ class Figures:
     def unit(self) -> str:
         return str(self.variables["unit"].iloc[0])
 
+    @property
+    def quantity(self) -> str:
+        words = textwrap.fill(self.variables["words"].iloc[0], 32)
+        return f"{words}\n({self.unit})" if self.unit else words
+
     def _best_band(self, level: str) -> str:
         own = self.tests[self.tests["level"] == level]
         return str(own["band"].iloc[0] if len(own) else self.bands[0])
@@ -107,7 +113,7 @@ class Figures:
 
         def drawing(what: str, variables: pd.DataFrame, labels: str) -> Drawing:
             values, ticks = self._values(variables.index), list(variables[labels])
-            draw = partial(plots.boxes, values, ticks, self.unit, baseline if line else None)
+            draw = partial(plots.boxes, values, ticks, self.quantity, baseline if line else None)
             return Drawing(f"{what}; a dot is a subject.{line}", draw)
 
         overall = self.variables[self.variables["level"] == "global"]

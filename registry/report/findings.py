@@ -5,27 +5,35 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...core import StatisticalTest
+from ...core import BROADBAND, StatisticalTest
 from ..notes import some_of
 from ..statistics import VERSUS
 
+# From the finest level to the coarsest.
 _SITES = {
     "channel": "channels",
     "pair": "pairs",
     "region": "regions",
     "region_pair": "region pairs",
+    "state": "states",
+    "global": "",
 }
+_STATISTICS = {"sd": "SD over time", "sd_normalised": "SD over time, normalised"}
 
 
 class Finding(NamedTuple):
     measure: str
+    """The title of its section."""
+    words: str
     text: str
+    evidence: str
 
 
 class Comparison(NamedTuple):
     """What one test found between one set of groups."""
 
-    title: str
+    groups: str
+    test: str
     findings: list[Finding]
     nothing: str
 
@@ -38,75 +46,85 @@ def titled(measure: str, statistic: str) -> str:
     return measure if statistic == "value" else f"{measure} ({statistic})"
 
 
+def worded(words: str, statistic: str) -> str:
+    return titled(words, _STATISTICS.get(statistic, statistic))
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def joined(items: list[str], separator: str = ", ") -> str:
+    return " and ".join(filter(None, (separator.join(items[:-1]), *items[-1:])))
+
+
 def place(row: Any) -> str:
     """Where a variable is, with its band."""
     site = f"{row.site}–{row.site2}" if row.site2 else row.site
-    return str(site if row.band == "broadband" else f"{site} ({row.band})")
+    return str(site if row.band == BROADBAND else f"{site} ({row.band})")
 
 
 def comparisons(
     tests: pd.DataFrame, alpha: float, named: Mapping[str, StatisticalTest]
 ) -> list[Comparison]:
-    """`tests` are the rows of statistics.csv that can be findings, each with its family."""
+    """`tests` are the rows of statistics.csv that can be findings, with their family and words."""
     found = []
-    for (groups, test), rows in tests.groupby(["groups", "test"], sort=False):
-        findings, silent = [], []
-        for (family, statistic), own in rows.sort_values("p").groupby(
-            ["family", "statistic"], sort=False
-        ):
-            title = titled(str(family), str(statistic))
-            if (own["p_fdr"] <= alpha).any():
-                findings.append(
-                    Finding(
-                        title,
-                        _sentence(
-                            own, str(groups).split(VERSUS)[0], alpha, named[str(test)].finding
-                        ),
-                    )
-                )
-            else:
-                silent.append(title)
-        nothing = f"Nothing survives correction in {some_of(silent, 6)}." if silent else ""
+    for (groups, name), rows in tests.groupby(["groups", "test"], sort=False):
+        findings, silent, test = [], [], named[str(name)]
+        for _, own in rows.sort_values("p").groupby(["family", "statistic"], sort=False):
+            best: Any = next(own.itertuples())
+            words = worded(best.words, best.statistic)
+            if not (own["p_fdr"] <= alpha).any():
+                silent.append(words)
+                continue
+            text = _sentence(own.sort_index(), str(groups).split(VERSUS)[0], alpha, test.finding)
+            evidence = _evidence(next(own[own["p_fdr"] <= alpha].itertuples()))
+            findings.append(
+                Finding(titled(best.family, best.statistic), capital(words), text, evidence)
+            )
+        nothing = f"Nothing survives correction in {some_of(silent, 8)}." if silent else ""
         if silent and not findings:
             best = next(rows.nsmallest(1, "p").itertuples())
-            nearest = titled(str(best.measure), str(best.statistic))
-            nothing += f" The nearest is {nearest} at {_evidence(best)}."
-        found.append(Comparison(f"{groups} ({test})", findings, nothing))
+            nothing = (
+                f"Nothing survives correction. "
+                f"The nearest is {worded(best.words, best.statistic)}: "
+                f"{_evidence(best)}."
+            )
+        found.append(
+            Comparison(str(groups), test.words() + str(name)[len(test.name) :], findings, nothing)
+        )
     return found
 
 
-def _sentence(rows: pd.DataFrame, first: str, alpha: float, direction: str) -> str:
+def _sentence(rows: pd.DataFrame, first: str, alpha: float, undirected: str) -> str:
+    """For each direction, its bands, each with its extent at the finest level that shows it."""
     significant = rows[rows["p_fdr"] <= alpha]
+    ways = pd.Series(undirected, significant.index)
     if significant["auc"].notna().all():  # Only two groups have a direction.
-        if (significant["effect_size"] > 0).all():
-            direction = f"is higher in {first}"
-        elif (significant["effect_size"] < 0).all():
-            direction = f"is lower in {first}"
-    counts, totals = significant["level"].value_counts(), rows["level"].value_counts()
-    where = [
-        "in the global mean"
-        if level == "global" and totals[level] == 1
-        else f"in {counts[level]} of {totals[level]} {_noun(str(level), rows)}"
-        for level in (*_SITES, "state", "global")
-        if level in counts
-    ]
-    best = next(significant.itertuples())
-    variant = (
-        "" if best.measure == best.family else f"{str(best.measure)[len(str(best.family)) :]} "
-    )
-    return f"{direction} {', '.join(where)}. Strongest: {variant}{_evidence(best)}."
-
-
-def _noun(level: str, rows: pd.DataFrame) -> str:
-    if rows["band"].nunique() > 1 or rows["measure"].nunique() > 1:
-        return f"{level.replace('_', '-')} tests"
-    return _SITES.get(level, f"{level}s")
+        signs = {True: f"is higher in {first}", False: f"is lower in {first}"}
+        ways = (significant["effect_size"] > 0).map(signs)
+    clauses = []
+    for way, own in significant.groupby(ways.to_numpy(), sort=False):
+        extents = []
+        for band, inside in own.groupby("band", sort=False):
+            level = next(level for level in _SITES if level in set(inside["level"]))
+            every = rows[(rows["band"] == band) & (rows["level"] == level)]
+            count, total = (
+                len(x.drop_duplicates(["site", "site2"]))
+                for x in (inside[inside["level"] == level], every)
+            )
+            extent = f"{count} of {total} {_SITES[level]}" if _SITES[level] else "the whole head"
+            extents.append(extent if band == BROADBAND else f"{band} ({extent})")
+        clauses.append(f"{way}, in {joined(extents)}")
+    return "; it ".join(clauses) + "."
 
 
 def _evidence(row: Any) -> str:
-    parts = [f"p = {p_value(row.p)}", f"corrected {p_value(row.p_fdr)}"]
+    parts = [place(row), f"p = {p_value(row.p)}", f"corrected {p_value(row.p_fdr)}"]
+    if row.measure != row.family:
+        parts.insert(0, row.measure[len(row.family) + 1 : -1])
     if pd.notna(row.effect_size):
         parts.append(f"{row.effect or 'effect size'} = {row.effect_size:.2f}")
     if pd.notna(row.auc):
         parts.append(f"AUC {row.auc:.2f}")
-    return f"{place(row)}, {', '.join(parts)}"
+    return ", ".join(parts)

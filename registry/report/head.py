@@ -11,8 +11,11 @@ from matplotlib.patches import Circle
 
 from ...core import Array, Place, channel_name
 from .canvas import HIGHER, LOWER, grid
+from .sheet import BAR, Sheet
 
-_PIXELS = 48
+_PIXELS = 72
+_TURN = np.linspace(0, 2 * np.pi, 65)
+_OUTLINE = np.c_[np.cos(_TURN), np.sin(_TURN)], np.array([[-0.13, 0.99], [0, 1.13], [0.13, 0.99]])
 
 
 @cache
@@ -72,46 +75,53 @@ def scales(row: Row) -> list[tuple[Sequence[Panel], dict[str, Any]]]:
     ]
 
 
-def _outline(axes: Any, title: str) -> Circle:
-    head = Circle((0, 0), 1, fill=False, linewidth=1, zorder=3)
-    axes.add_artist(head)
-    axes.plot([-0.13, 0, 0.13], [0.99, 1.13, 0.99], color="black", linewidth=1)
+def _outline(axes: Any, title: str) -> None:
+    axes.add_collection(LineCollection(_OUTLINE, colors="black", linewidths=1))
     axes.set(xlim=(-1.08, 1.08), ylim=(-1.08, 1.16), aspect="equal", title=title)
     axes.set_axis_off()
-    return head
 
 
 def scalp_maps(rows: Sequence[Row], places: Array, unit: str) -> Figure:
     from scipy.interpolate import RBFInterpolator
 
     columns = len(rows[0].groups) + len(rows[0].differences)
-    figure, axes = grid(len(rows), columns, min(2.2, 11 / columns) + 0.2, 1.9)
+    cell = min(1.8, 9 / columns)
+    bars, radius = 1 + bool(rows[0].differences), 0.44 * cell
+    sheet = Sheet(columns * cell + bars * BAR, len(rows) * (cell + 0.3))
     side = np.linspace(-1.05, 1.05, _PIXELS)
-    pixels = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
-    for row, row_axes in zip(rows, axes, strict=True):
-        unused = list(row_axes)
+    pixels = np.stack(np.meshgrid(side, side[::-1]), axis=-1).reshape(-1, 2)
+    weights, dots, marked, outlines = {}, [], [np.empty((0, 2))], []
+    for number, row in enumerate(rows):
+        x, y = 0.0, number * (cell + 0.3) + 0.3
         for panels, scale in scales(row):
-            own, image = [unused.pop(0) for _ in panels], None
-            for panel, one in zip(panels, own, strict=True):
-                head = _outline(one, f"{panel.title}{row.label}")
-                known = np.isfinite(panel.values)
+            for panel in panels:
+                centre, known = (x + cell / 2, y + cell / 2), np.isfinite(panel.values)
+                sheet.text(centre[0], y - 0.15, f"{panel.title}{row.label}")
                 if known.any():
-                    # A linear kernel never overshoots by much, so the map invents no peak.
-                    surface = RBFInterpolator(
-                        places[known], panel.values[known], kernel="linear", smoothing=1e-9
+                    if known.tobytes() not in weights:
+                        # A linear kernel never overshoots by much, so the map invents no peak.
+                        spread = RBFInterpolator(
+                            places[known], np.eye(known.sum()), kernel="linear", smoothing=1e-9
+                        )
+                        weights[known.tobytes()] = spread(pixels)
+                    picture = (weights[known.tobytes()] @ panel.values[known]).reshape(_PIXELS, -1)
+                    reach = 1.05 * radius
+                    image = sheet.image(
+                        picture, centre[0] - reach, centre[1] - reach, 2 * reach, 2 * reach, **scale
                     )
-                    picture = surface(pixels).reshape(_PIXELS, _PIXELS)
-                    extent = (-1.05, 1.05, -1.05, 1.05)
-                    image = one.imshow(
-                        picture, origin="lower", extent=extent, interpolation="bilinear", **scale
-                    )
-                    image.set_clip_path(head)
-                one.plot(*places[known].T, ".", color="black", markersize=2.5)
+                    image.set_clip_path(Circle(centre, radius, transform=sheet.axes.transData))
+                outlines += [centre + line * [radius, -radius] for line in _OUTLINE]
+                dots.append(centre + places[known] * [radius, -radius])
                 if panel.marked is not None:
-                    one.plot(*places[panel.marked].T, "o", mfc="white", mec="black", markersize=5.5)
-            if image:
-                figure.colorbar(image, ax=own, shrink=0.7, aspect=14, label=unit)
-    return figure
+                    marked.append(centre + places[panel.marked] * [radius, -radius])
+                x += cell
+            if panels:
+                sheet.colour_bar(x, y + 0.12 * cell, 0.76 * cell, scale, unit)
+                x += BAR
+    sheet.axes.add_collection(LineCollection(outlines, colors="black", linewidths=1), autolim=False)
+    sheet.axes.plot(*np.vstack(dots).T, ".", color="black", markersize=2.5)
+    sheet.axes.plot(*np.vstack(marked).T, "o", mfc="white", mec="black", markersize=5.5)
+    return sheet.figure
 
 
 def links(panels: Sequence[Panel], sites: Sequence[str], places: Array) -> Figure:

@@ -1,8 +1,10 @@
 """Putting the page together."""
 
 import inspect
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -10,18 +12,21 @@ import pandas as pd
 import tomli_w
 
 from ...core import REGIONS, Array, Exhibit
+from ..covariates import age_and_sex
 from ..describe import methods_in
 from ..naming import measure_names
 from ..pool import Pool
 from ..quality import confounds
 from ..regions import atlas_of, atlas_regions
-from ..results import Results
+from ..results import REPORT, Results
 from ..spec import RunSpec
 from ..statistics import LEADING, named_tests
+from ..storage import FIGURES
 from ..subjects import Subjects
 from ..table import KEYS
 from . import findings, tables
-from .canvas import Drawing, embedded, template
+from .account import Account
+from .canvas import Drawing, drawn, embedded, template
 from .classification import classification_part
 from .cleaning import cleaning_drawings, cleaning_table
 from .exhibits import exhibit_drawings
@@ -37,6 +42,7 @@ class Section:
     """One measure's statistic, over all its parameter values."""
 
     title: str
+    words: str
     shown: str
     table: tables.Grid
     smallest_p: float
@@ -51,7 +57,8 @@ def render(
     exhibits: Mapping[str, Sequence[Exhibit]],
     spectra: Sequence[Sequence[Array]],
     pool: Pool,
-) -> str:
+) -> dict[str, bytes]:
+    """The page and each of its figures, by file name."""
     alpha = spec.statistics.alpha if spec.statistics else 0
     tests, checks = _tests_and_checks(spec, results, subjects)
     sections = _sections(spec, subjects, tests, alpha)
@@ -61,17 +68,19 @@ def render(
     if results.classification and results.predictions is not None:
         classifier = classification_part(results.classification, results.predictions, atlas)
     cleaning = list(cleaning_drawings(results.quality, spectra, subjects.order))
-    drawings = [
-        *cleaning,
-        *(classifier.drawings if classifier else ()),
-        *chain(*fits.values()),
-        *_choose_drawings(sections),
+    _choose_drawings(sections)
+    topics = [
+        ("spectra", cleaning),
+        ("classification", classifier.drawings if classifier else []),
+        *fits.items(),
+        *((section.title, section.drawings) for section in sections),
     ]
-    images = pool.each(embedded, drawings, "Drawing")
+    drawings = [drawing for _, own in topics for drawing in own]
+    images = pool.each(partial(drawn, simulated=results.record["simulated"]), drawings, "Drawing")
 
     assert results.demographics is not None
     used = results.quality[results.quality["status"] == "ok"]
-    return template("page").render(
+    page = template("page").render(
         record=results.record,
         alpha=alpha,
         comparisons=findings.comparisons(
@@ -85,15 +94,36 @@ def render(
         recordings=tables.recordings(results.quality),
         cleaning=cleaning,
         cleaned=cleaning_table(used),
-        confounds=confounds(results.quality),
+        confounds=[*confounds(results.quality), *_unmatched(results.demographics, subjects)],
+        account=Account(spec, results, subjects),
         fits=fits,
         classifier=classifier,
         sections=sections,
         anchors={section.title: f"m{index}" for index, section in enumerate(sections)},
-        images=dict(zip(drawings, images, strict=True)),
+        images=dict(zip(drawings, map(embedded, images), strict=True)),
         methods=[(method, inspect.cleandoc(method.__doc__ or "")) for method in methods_in(spec)],
         spec=tomli_w.dumps(_without_none(results.record["spec"])),
     )
+    return {REPORT: page.encode(), **dict(zip(_file_names(topics), images, strict=True))}
+
+
+def _file_names(topics: Sequence[tuple[str, Sequence[Drawing]]]) -> list[str]:
+    """Numbered in the page's order. A user's text is cut down to what is safe in any path."""
+    words = [
+        re.sub(r"[^a-z0-9]+", "-", topic.lower()).strip("-")[:60]
+        for topic, own in topics
+        for _ in own
+    ]
+    return [f"{FIGURES}/{number:02}-{word}.svg" for number, word in enumerate(words, 1)]
+
+
+def _unmatched(demographics: pd.DataFrame, subjects: Subjects) -> list[str]:
+    rows = demographics[demographics["variable"].isin(age_and_sex(subjects.entries))]
+    return [
+        f"the groups differ in {row.variable} (p = {findings.p_value(row.p)}), which may explain "  # type: ignore[arg-type]
+        "part of any difference that is not adjusted for it"
+        for row in rows[rows["p"] < 0.05].drop_duplicates("variable").itertuples()
+    ]
 
 
 def _tests_and_checks(
@@ -103,7 +133,7 @@ def _tests_and_checks(
     rows = results.statistics
     if rows is None or rows.empty:
         rows = subjects.variables[KEYS].head(0).reindex(columns=LEADING)
-    variables = subjects.variables[[*KEYS, "family"]].reset_index(names="variable")
+    variables = subjects.variables[[*KEYS, "family", "words"]].reset_index(names="variable")
     rows = rows.dropna(subset="p").merge(variables, on=KEYS).set_index("variable")
     named = named_tests(spec.statistics) if spec.statistics else {}
     is_check = rows["test"].isin([name for name, test in named.items() if test.assumption])
@@ -126,6 +156,7 @@ def _sections(
         sections.append(
             Section(
                 findings.titled(str(family), str(statistic)),
+                findings.capital(findings.worded(variables["words"].iloc[0], str(statistic))),
                 "" if shown == family else shown,
                 tables.strongest(own, alpha) if len(own) else tables.means(subjects, variables),
                 own["p"].iloc[0] if len(own) else 1,
@@ -140,7 +171,7 @@ def _sections(
     return sections
 
 
-def _choose_drawings(sections: list[Section]) -> list[Drawing]:
+def _choose_drawings(sections: list[Section]) -> None:
     """The strongest measures get all their figures; the rest take turns while there is room."""
     ranked = sorted(sections, key=lambda section: section.smallest_p)[:MOST_FIGURES]
     queue = [
@@ -151,7 +182,6 @@ def _choose_drawings(sections: list[Section]) -> list[Drawing]:
     chosen = sorted(queue, key=lambda item: item[0])[:MOST_FIGURES]
     for _, section, drawing in chosen:
         section.drawings.append(drawing)
-    return [drawing for *_, drawing in chosen]
 
 
 def _without_none(value: Any) -> Any:

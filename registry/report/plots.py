@@ -7,15 +7,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ...core import Array
-from .canvas import colour, grid
+from .canvas import colour, grid, panels_of
 from .head import Row, scales
+from .sheet import BAR, Sheet
 
 
 def boxes(
     groups: Mapping[str, Array], labels: Sequence[str], unit: str, baseline: float | None
 ) -> Figure:
     """For each label, a box per group. Each group is (subjects, labels)."""
-    figure, ((axes,),) = grid(1, 1, min(10.5, 2.6 + 0.42 * len(labels) * (len(groups) + 1)), 2.9)
+    inside = min(8.5, 1 + 0.4 * len(labels) * (len(groups) + 1))
+    figure, (axes,) = panels_of(1, inside, 2.2, 1.15, 0.5 + 0.08 * max(map(len, groups)), 0.6)
     width = 0.8 / len(groups)
     jitter = np.random.default_rng(0)
     for index, (group, values) in enumerate(groups.items()):
@@ -33,7 +35,7 @@ def boxes(
     axes.set_xticks(range(len(labels)), [label.replace("_", "\n") for label in labels])
     axes.set(ylabel=unit, xlim=(-0.55, len(labels) - 0.45))
     # Given handles, matplotlib keeps a label that starts with an underscore.
-    figure.legend(axes.lines[: len(groups)], groups, loc="outside right upper", markerscale=2.5)
+    figure.legend(axes.lines[: len(groups)], groups, loc="upper right", markerscale=2.5)
     return figure
 
 
@@ -54,8 +56,9 @@ def roc_curves(
     panels: Mapping[str, Mapping[str, tuple[Array, Array]]], orient: bool = True
 ) -> Figure:
     """For each comparison, a curve per variable from its (positive, negative) values."""
-    figure, axes = grid(1, len(panels), 3.3, 3.7)
-    for one, (title, curves) in zip(axes.flat, panels.items(), strict=True):
+    rows, ticks = max(map(len, panels.values())), (0, 0.5, 1)
+    figure, axes = panels_of(len(panels), 2.2, 2.2, 0.8, 0.4, 0.6 + 0.17 * rows)
+    for one, (title, curves) in zip(axes, panels.items(), strict=True):
         for index, (label, (positive, negative)) in enumerate(curves.items()):
             cuts = np.append(np.inf, np.unique(np.append(positive, negative))[::-1])
             x, y = ((sample[:, None] >= cuts).mean(axis=0) for sample in (negative, positive))
@@ -63,33 +66,39 @@ def roc_curves(
                 x, y = 1 - x[::-1], 1 - y[::-1]
             one.plot(x, y, color=colour(index + 2), label=f"{label}: AUC {np.trapezoid(y, x):.2f}")
         one.plot([0, 1], [0, 1], ":", color="grey")
-        one.set(title=title, xlabel="1 − specificity", ylabel="sensitivity", aspect="equal")
+        one.set(title=title, xlabel="1 − specificity", ylabel="sensitivity")
+        one.set(xticks=ticks, yticks=ticks)
         one.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), fontsize=7.5)
     return figure
 
 
 def matrices(row: Row, sites: Sequence[str], unit: str) -> Figure:
-    count = len(row.groups) + len(row.differences)
-    stacked = count > 3 and bool(row.differences)
-    columns = max(len(row.groups), len(row.differences)) if stacked else count
-    figure, axes = grid(1 + stacked, columns, 3.5, 3.1)
-    starts = (0, columns if stacked else len(row.groups))
-    for one in axes.flat:
-        one.set_visible(False)
-    for (panels, scale), start in zip(scales(row), starts, strict=True):
-        own = list(axes.flat[start : start + len(panels)])
-        for panel, one in zip(panels, own, strict=True):
-            image = one.imshow(panel.values, interpolation="none", **scale)
-            one.set(title=f"{panel.title}{row.label}", visible=True)
-            shown = range(0, len(sites), -(-len(sites) // 24))
-            one.set_xticks(shown, [sites[i] for i in shown], rotation=90, fontsize=6.5)
-            one.set_yticks(shown, [sites[i] for i in shown], fontsize=6.5)
+    """A line of the groups' matrices, and one of their differences."""
+    lines = [line for line in scales(row) if line[0]]
+    shown = range(0, len(sites), -(-len(sites) // 24))
+    size, margin = 2.3, 0.1 + 0.055 * max(len(sites[at]) for at in shown)
+    cell, step = size + 0.15, size / len(sites)
+    width = margin + max(len(panels) for panels, _ in lines) * cell + BAR
+    sheet, marked = Sheet(width, len(lines) * (size + 0.35) + margin), [np.empty((0, 2))]
+    for number, (panels, scale) in enumerate(lines):
+        y = number * (size + 0.35) + 0.3
+        for at in shown:
+            sheet.text(margin - 0.04, y + (at + 0.5) * step, sites[at], 7, ha="right")
+        for column, panel in enumerate(panels):
+            x = margin + column * cell
+            sheet.text(x + size / 2, y - 0.13, f"{panel.title}{row.label}")
+            sheet.image(panel.values, x, y, size, size, **scale)
             if panel.marked is not None:
-                size = min(2.5, 50 / len(sites))
-                one.plot(*np.nonzero(panel.marked), ".", color="black", markersize=size)
-        if panels:
-            figure.colorbar(image, ax=own, shrink=0.7, label=unit)
-    return figure
+                marked.append((x, y) + (np.argwhere(panel.marked) + 0.5) * step)
+            for at in shown if number == len(lines) - 1 else ():
+                sheet.text(
+                    x + (at + 0.5) * step, y + size + 0.04, sites[at], 7, va="top", rotation=90
+                )
+        sheet.colour_bar(x + size + 0.05, y + 0.3, size - 0.6, scale, unit)
+    sheet.axes.plot(
+        *np.vstack(marked).T, "o", mfc="white", mec="black", mew=0.5, ms=min(3.5, 70 / len(sites))
+    )
+    return sheet.figure
 
 
 def sweep(

@@ -203,7 +203,7 @@ def test_predict_reproduces_the_features_of_the_run(trained):
     assert found.predicted == "patient"
     assert registry.load_results(folder / "out").classification == results.classification
     page = (folder / "out/report.html").read_text(encoding="utf-8")
-    assert "the whole procedure has an accuracy of" in page
+    assert "A classifier named the right class for" in page
 
 
 def test_predict_handles_order_spelling_rate_and_extra_channels(trained):

@@ -1,0 +1,136 @@
+"""The methods paragraph: what this run did, in words that a paper can start from."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from ...core import Band, Method
+from ..results import Results
+from ..spec import RunSpec
+from ..subjects import Subjects
+from .findings import joined
+
+MOST_LISTED = 12
+
+
+class Account:
+    """`paragraphs` cite `references` by number, from 1."""
+
+    def __init__(self, spec: RunSpec, results: Results, subjects: Subjects) -> None:
+        self.references: list[str] = []
+        used = results.quality[results.quality["status"] == "ok"]
+        self.paragraphs = [
+            " ".join([self._cohort(results, used, subjects), *self._preparation(spec, used)]),
+            self._measures(spec),
+            " ".join([*self._statistics(spec), *self._classification(spec)]),
+            f"The analysis used eegplug {results.record['versions']['eegplug']}, "
+            f"with seed {spec.seed}.",
+        ]
+
+    def _named(self, method: Method, brief: bool = False) -> str:
+        """Its words, its parameters, and the numbers of its references."""
+        self.references += [one for one in method.references if one not in self.references]
+        numbers = ", ".join(str(self.references.index(one) + 1) for one in method.references)
+        settings = [
+            f"{key} = {self._value(value)}"
+            for key, value in method
+            if key != "label" and value is not None and value != ()
+            if not brief or value != type(method).model_fields[key].default
+        ]
+        return (
+            method.words()
+            + f" ({'; '.join(settings)})" * bool(settings)
+            + f" [{numbers}]" * bool(numbers)
+        )
+
+    def _value(self, value: Any) -> str:
+        if isinstance(value, Method):
+            return self._named(value)
+        if isinstance(value, Band):
+            edges = f"{value.low:g}-{value.high:g} Hz"
+            return edges if value.name[0].isdigit() else f"{value.name} {edges}"
+        if isinstance(value, tuple):
+            more = f" and {len(value) - MOST_LISTED} more" * (len(value) > MOST_LISTED)
+            return ", ".join(map(self._value, value[:MOST_LISTED])) + more
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return f"{value:g}" if isinstance(value, float) else str(getattr(value, "name", value))
+
+    def _listed(self, methods: Iterable[Method], brief: bool = False) -> str:
+        return joined([self._named(method, brief) for method in methods])
+
+    def _cohort(self, results: Results, used: pd.DataFrame, subjects: Subjects) -> str:
+        sizes = ", ".join(f"{group} {subjects.sizes[group]}" for group in subjects.order)
+        excluded = len(results.quality) - len(used)
+        return (
+            f"We analysed {len(used)} "
+            f"{'simulated ' * results.record['simulated']}EEG recordings of "
+            f"{len(subjects.entries)} subjects{f' ({sizes})' * bool(sizes)}, "
+            f"with {_span(used['channels'])} "
+            f"channels at {_span(used['sfreq'])} Hz and {_span(used['seconds'].round())} s long."
+            + f" {excluded} more could not be used."
+            * bool(excluded)
+        )
+
+    def _preparation(self, spec: RunSpec, used: pd.DataFrame) -> Iterable[str]:
+        if spec.preprocess:
+            yield f"They went through, in order: {self._listed(spec.preprocess)}."
+        losses = {
+            "Channels were found bad": "channels_bad",
+            "Components were removed": "components_removed",
+        }
+        for what, column in losses.items():
+            if count := (used[column] != "").sum():
+                yield f"{what} in {count} of them."
+        yield (
+            f"A median of {used['share_rejected'].median():.0%} "
+            f"of the signal was rejected (at most "
+            f"{used['share_rejected'].max():.0%}), which left {_span(used['epochs'])} epochs of "
+            f"{spec.epochs.seconds:g} s."
+        )
+
+    def _measures(self, spec: RunSpec) -> str:
+        counts = Counter(measure.label or measure.name for measure in spec.measures)
+        firsts = {one.label or one.name: one for one in reversed(spec.measures)}
+        each = [
+            self._named(firsts[name]) + f" with {count - 1} more settings" * (count > 1)
+            for name, count in counts.items()
+        ]
+        return (
+            f"The measures were {joined(each)}. "
+            f"Measures of an epoch were averaged over a recording's "
+            "epochs, and a subject's recordings were averaged."
+        )
+
+    def _statistics(self, spec: RunSpec) -> Iterable[str]:
+        if spec.statistics:
+            for checks, lead in (
+                (False, "Each variable was tested with"),
+                (True, "Assumptions were checked with"),
+            ):
+                if tests := [test for test in spec.statistics.test if test.assumption == checks]:
+                    yield f"{lead} the {self._listed(tests, brief=True)}."
+            yield (
+                f"The false discovery rate was held at {spec.statistics.alpha:g} by Benjamini and "
+                "Hochberg's method, over each measure's sites, bands and settings at each level."
+            )
+
+    def _classification(self, spec: RunSpec) -> Iterable[str]:
+        if settings := spec.classification:
+            selection = f", with features from {self._listed(settings.selectors)}" * bool(
+                settings.selectors
+            )
+            yield (
+                f"Subjects were classified by {self._listed(settings.classifiers)}{selection}"
+                f"{' or with all of them' * bool(selection and settings.keep_all)}. "
+                f"The estimate is from "
+                f"{self._named(settings.validation)}; imputation, "
+                f"scaling, selection, tuning and the "
+                "choice of model were redone in each training set."
+            )
+
+
+def _span(values: "pd.Series[Any]") -> str:
+    return " to ".join(f"{value:g}" for value in sorted({values.min(), values.max()}))

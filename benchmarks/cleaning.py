@@ -43,7 +43,7 @@ def calls(step, side):
 
 
 def write_long(path):
-    names = [name for name in mne.channels.make_standard_montage("biosemi64").ch_names]
+    names = mne.channels.make_standard_montage("biosemi64").ch_names
     minute, eyes = eeg(19, 60, 1000), blinks(3_600_000, 1000)
     rng, signals = np.random.default_rng(0), []
     for name in names:

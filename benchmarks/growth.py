@@ -1,7 +1,7 @@
 """Growth
 
-What ten times the length, the channels or the surrogates costs, from 19 channels and 60 s at 200 Hz.
-Ten times the channels is 105 times the pairs. The recordings' own growth is in the next section.
+What ten times the length, the channels or the surrogates costs, from 19 channels, 60 s at 200 Hz
+and 2 surrogates of one band. Ten times the channels is 105 times the pairs.
 """
 
 import warnings

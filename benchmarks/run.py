@@ -23,8 +23,8 @@ INTRODUCTION = """\
 `python benchmarks/run.py` writes this page in about 40 minutes, and `python benchmarks/run.py NAME`
 one section of it. They need Linux and `pip install -e ".[bench]"`.
 
-Measured on {cores} cores of {processor}, with Python {python}. The EEG is simulated unless stated. A
-time beside a peer is the best of several turns that the two take in one run, on one core unless
+Measured on {cores} cores of {processor}, with Python {python}. The EEG is simulated unless stated.
+A time beside a peer is the best of several turns that the two take in one run, on one core unless
 stated; a whole command is timed once. A shared machine's speed can vary twofold, so read the ratios
 rather than the times. Memory is the resident peak that a call adds in a new process, unless it says
 "of the process".

@@ -33,7 +33,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def read_text(
     path: Path,
     limit: int = limits.SIGNAL_TEXT_BYTES,
-    code_page: Callable[[bytes], str] = lambda _: "Windows-1252",
+    code_page: Callable[[bytes], str] | None = None,
 ) -> str:
     """A file's text with plain newlines. `code_page` names its encoding if it is not Unicode."""
     data = read_bytes(path, limit)
@@ -44,7 +44,8 @@ def read_text(
         text = data.decode(encoding)
     except UnicodeDecodeError:
         # A few accented letters are too little to tell code pages apart, so the guess is stated.
-        text = data.decode(guess := code_page(data), errors="replace")
+        guess = code_page(data) if code_page else "Windows-1252"
+        text = data.decode(guess, errors="replace")
         warn(
             f"{path.name} is not UTF-8, and is read as {guess}. If letters look "
             "wrong, save it as UTF-8"

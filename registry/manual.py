@@ -55,10 +55,14 @@ def _section(title: str, lines: list[str]) -> str:
 
 
 def _parameter(key: str, field: FieldInfo) -> str:
-    default = field.get_default()
-    shown = (
-        " (required)" if field.is_required() else "" if default is None else f" = {_toml(default)}"
-    )
+    default, allowed = setting(field)
+    shown = " (required)" if field.is_required() else default and f" = {default}"
+    line = f"{key}{shown}" + f"  [{allowed}]" * bool(allowed)
+    return line + (f"\n    {field.description}" if field.description else "")
+
+
+def setting(field: FieldInfo) -> tuple[str, str]:
+    """A parameter's default as a spec writes it, and what it may be. Either can be empty."""
     limits = [
         f"{sign} {getattr(rule, attribute)}"
         for rule in field.metadata
@@ -67,8 +71,8 @@ def _parameter(key: str, field: FieldInfo) -> str:
     ]
     if typing.get_origin(field.annotation) is typing.Literal:
         limits.append(" or ".join(map(_toml, typing.get_args(field.annotation))))
-    allowed = f"  [{', '.join(limits)}]" if limits else ""
-    return f"{key}{shown}{allowed}" + (f"\n    {field.description}" if field.description else "")
+    has_none = field.is_required() or field.get_default() is None
+    return "" if has_none else _toml(field.get_default()), ", ".join(limits)
 
 
 def snippet(method: type[Method]) -> str:

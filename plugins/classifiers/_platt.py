@@ -18,7 +18,7 @@ def probabilities(kernel: Array, y: Any, cost: float, folds: Sequence[tuple[Any,
 
     def scores(train: Any, rows: Any) -> Array:
         sizes = np.bincount(y[train])
-        weights = len(train) / len(sizes) / sizes[y[train]]
+        weights = len(train) / (len(sizes) * sizes[y[train]])
         machine = SVC(C=cost, kernel="precomputed").fit(
             kernel[np.ix_(train, train)], y[train], weights
         )

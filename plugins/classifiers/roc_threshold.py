@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import Array, Classifier, Method, Predictions, hookimpl
-from ._threshold import Cut, best_cut, sorted_columns
+from ._threshold import best_cut, left_out, sorted_columns
 
 
 class RocThreshold(Classifier):
@@ -29,14 +29,9 @@ class RocThreshold(Classifier):
 
     def per_variable(self, x: Array, positive: NDArray[np.bool_], seed: int = 0) -> Predictions:
         ordered, labels, order = sorted_columns(x, positive)
-
-        def without(subject: int) -> Cut:
-            rest = (order != subject).T  # Taking one subject out leaves each column sorted.
-            return best_cut(*(a.T[rest].reshape(-1, len(x) - 1).T for a in (ordered, labels)))
-
-        cut = best_cut(ordered, labels)
-        left_out = np.array([without(subject).predict(row) for subject, row in enumerate(x)])
-        return Predictions(cut.predict(x), left_out, {"cut": cut.threshold})
+        cut, called = best_cut(ordered, labels), np.empty(x.shape, bool)
+        np.put_along_axis(called, order, left_out(ordered, labels), axis=0)
+        return Predictions(cut.predict(x), called, {"cut": cut.threshold})
 
 
 @hookimpl

@@ -95,7 +95,8 @@ class Account:
         counts = Counter(measure.label or measure.name for measure in spec.measures)
         firsts = {one.label or one.name: one for one in reversed(spec.measures)}
         each = [
-            self._named(firsts[name]) + f" with {count - 1} more settings" * (count > 1)
+            self._named(firsts[name])
+            + f" with {count - 1} more setting{'s' * (count > 2)}" * (count > 1)
             for name, count in counts.items()
         ]
         return (

@@ -103,33 +103,41 @@ def test_a_change_to_a_plugins_code_is_recomputed(folder, install):
     assert results.record["versions"]["mine"] == "1.2"
 
 
+def test_the_screening_preset_on_real_eeg(shared, tmp_path):
+    assert command("init", shared / "data/dementia", cwd=tmp_path).returncode == 0
+    assert command("run", "study.toml", "--out", "out", cwd=tmp_path).returncode == 0
+    results = registry.load_results(tmp_path / "out")
+    variables = (5 + 5) * (19 + 7 + 1) + 5 * (171 + 7 + 21 + 1)
+    assert results.measures["value"].notna().sum() == 66 * variables
+    assert results.statistics["auc"].notna().sum() == 3 * variables
+    assert results.quality["epochs"].sum() > 0.9 * (results.quality["seconds"] // 5).sum()
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "Caution:</b> the groups differ in Gender" in page
+
+
 @pytest.mark.parametrize(
     ("preset", "variables"),
     [
-        ("screening", (5 + 5) * (19 + 7 + 1) + 5 * (171 + 7 + 21 + 1)),
         ("complexity", 3 * (19 + 7 + 1)),
         ("spectral-distances", 9 * (19 + 9 + 1) + 10 * (171 + 9 + 22 + 1) + 3 * (9 + 22 + 1)),
     ],
 )
-def test_a_preset_on_real_eeg(shared, tmp_path, preset, variables):
-    data = shared / "data/dementia"
-    assert command("init", data, "--preset", preset, cwd=tmp_path).returncode == 0
-    assert command("run", "study.toml", "--out", "out", cwd=tmp_path).returncode == 0
-    results = registry.load_results(tmp_path / "out")
-    assert results.measures["value"].notna().sum() == 66 * variables
+def test_a_quick_preset_on_real_eeg(shared, tmp_path, preset, variables):
+    results, report = shortened(shared, tmp_path, preset)
+    assert results.measures["value"].notna().sum() == 9 * variables
     assert results.statistics["auc"].notna().sum() == 3 * variables
     assert results.statistics["p_fdr"].notna().all()
-    assert (tmp_path / "out/report.html").read_text(encoding="utf-8").count("<img") >= 9
+    assert report.count("<img") >= 9
 
 
 def shortened(shared, folder, preset, *replacements):
-    """Run a slow preset on nine recordings of the real cohort, with fewer surrogates."""
+    """Run a preset on nine recordings of the real cohort, with those edits."""
     spec = registry.starter_spec(shared / "data/dementia", preset, folder=folder)
     for old, new in (("/*.edf", "/sub-0[047][1-4].edf"), *replacements):
         assert old in spec
         spec = spec.replace(old, new)
     (folder / "study.toml").write_text(spec, encoding="utf-8")
-    assert command("run", "study.toml", cwd=folder).returncode == 0
+    assert command("run", "study.toml", "--jobs", 1, cwd=folder).returncode == 0
     report = (folder / "results/report.html").read_text(encoding="utf-8")
     return registry.load_results(folder / "results"), report
 

@@ -165,3 +165,14 @@ def test_identical_recordings_are_flagged(tmp_path):
     results = run(spec)
     assert list(results.quality["duplicate_of"]) == ["", "", "", "s0"]
     assert "s0 and twin have identical samples" in results.warnings[0]
+
+
+def test_changing_only_the_statistics_recomputes_no_measure(tmp_path, monkeypatch):
+    spec = study("lempel_ziv", preprocess=["demean"], statistics={"test": "student_t"})
+    first = run(spec, tmp_path)
+    for name, method in (("lempel_ziv", "measure"), ("demean", "__call__")):
+        monkeypatch.setattr(type(registry.get(name)), method, lambda *_: 1 / 0)
+    again = run(spec | {"statistics": {"test": "mann_whitney"}}, tmp_path)
+    assert again.record["measurements"] == {"computed": 0, "reused": 6}
+    assert set(again.statistics["test"]) == {"mann_whitney"}
+    assert_frame_equal(again.measures, first.measures, check_exact=True)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -22,7 +23,7 @@ from eegplug import registry
 from eegplug.core import EegplugError
 from eegplug.plugins.executors import _dask
 
-from support import command, plugin, run, study
+from support import ROOT, command, plugin, run, study
 
 # One group, so that the tests share their cluster however they are spread over processes.
 pytestmark = pytest.mark.xdist_group("dask")
@@ -165,3 +166,50 @@ def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
         ):
             with pytest.raises(EegplugError, match=message):
                 registry.run(study(), scheduler=scheduler)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="its stand-ins for SLURM are shell scripts")
+def test_the_slurm_example(tmp_path):
+    """`sbatch` runs each job here, and `scancel` ends it."""
+    for name, body in (
+        ("sbatch", 'bash "$1" >/dev/null 2>&1 & sleep 0.2; echo $!'),
+        ("scancel", 'kill "$1"'),
+    ):
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    (tmp_path / "a.json").write_text(json.dumps(study("lempel_ziv", subjects=1)))
+    settings = {
+        "PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}",
+        "DASK_JOBQUEUE__SLURM__SCHEDULER_OPTIONS": repr(
+            {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+        ),
+        "DASK_JOBQUEUE__SLURM__WORKER_EXTRA_ARGS": repr(
+            [*LOCAL, "--dashboard-address", "127.0.0.1:0"]
+        ),
+    }
+    line = [
+        sys.executable,
+        ROOT / "examples/slurm.py",
+        "a.json",
+        "out",
+        "--jobs",
+        "1",
+        "--cores",
+        "1",
+    ]
+    subprocess.run(line, cwd=tmp_path, env=os.environ | settings, check=True, timeout=300)
+    assert_frame_equal(
+        registry.load_results(tmp_path / "out").measures, run(tmp_path / "a.json").measures
+    )
+
+
+def test_the_manuals_command_and_snippet(client, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "study.toml").write_text(
+        'measures = ["dfa"]\nsource = { plugin = "simulated", subjects = 1 }'
+    )
+    page = (ROOT / "docs/cluster.md").read_text(encoding="utf-8")
+    page, names = page.replace("tcp://127.0.0.1:8786", client.scheduler.address), {}
+    assert command(*re.search(r"^eegplug (run .*)", page, re.M)[1].split()).returncode == 0
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
+    assert names["results"].record["measurements"] == {"computed": 0, "reused": 2}

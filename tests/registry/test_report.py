@@ -1,0 +1,123 @@
+"""The report as a reader meets it: its words, its files, and the page in a browser."""
+
+import json
+import os
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+from selenium import webdriver
+
+from eegplug import registry
+from eegplug.core import SpecError
+
+from support import run, study
+
+pytestmark = pytest.mark.xdist_group("report")
+QUIET = (
+    "headless disable-gpu disable-quic no-first-run "
+    "disable-background-networking disable-component-update disable-sync"
+)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    spec = study(
+        {"plugin": "band_power", "bands": ["theta", "alpha"], "relative": True},
+        {"plugin": "coherence", "bands": "alpha"},
+        {"plugin": "sample_entropy", "m": [1, 2]},
+        subjects=10,
+        preprocess=[{"plugin": "bandpass", "low": 1, "high": 35}, "bad_channels"],
+        statistics={"test": "mann_whitney"},
+        classification={"classifiers": "lda", "validation": "holdout"},
+    )
+    run(spec, folder)
+    norms = study(
+        {"plugin": "band_power", "bands": "alpha"}, subjects=4, seconds=25, epochs={"seconds": 1}
+    )
+    registry.norms.build(norms, folder / "norms.npz", jobs=1)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program, driver = map(shutil.which, ("chromium", "chromedriver"))
+    if not (program and driver):
+        reason = "chromium and chromedriver are not on the PATH"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in [*QUIET.split(), *["no-sandbox"] * as_root]:
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
+
+
+def opened(browser, page):
+    """The console's messages, and the addresses that the page asked for."""
+    browser.get("about:blank")
+    browser.get_log("performance")
+    browser.get(page.as_uri())
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    asked = {
+        e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"
+    }
+    return browser.get_log("browser"), {url for url in asked if not url.startswith("data:")}
+
+
+@pytest.mark.parametrize("name", ["report.html", "norms.html"])
+def test_it_opens_with_no_error_and_asks_for_nothing(browser, folder, name):
+    assert opened(browser, folder / name) == ([], {(folder / name).as_uri()})
+    widths = browser.execute_script("return [...document.images].map(image => image.naturalWidth)")
+    assert min(widths) > 100
+    targets = "return [...document.links].filter(link => !document.querySelector(link.hash)).length"
+    assert browser.execute_script(targets) == 0
+
+
+def test_the_browser_would_show_a_fault(browser, tmp_path):
+    (tmp_path / "a.html").write_text('<img src="missing.png">')
+    messages, asked = opened(browser, tmp_path / "a.html")
+    assert messages
+    assert (tmp_path / "missing.png").as_uri() in asked
+
+
+def test_the_findings_come_first_in_plain_words(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    tests = registry.load_results(folder).statistics
+    count = len(tests.query("band == 'theta' and level == 'channel' and p_fdr <= 0.05"))
+    findings = page[: page.index("<img")]
+    assert f"Band power</a> is higher in patient, in theta ({count} of 19 channels); it" in findings
+
+
+def test_the_methods_paragraph_is_this_runs(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8").partition('id="methods"')[2]
+    for words in (
+        "20 simulated EEG recordings of 20 subjects (control 10, patient 10)",
+        "band-pass filter (low = 1; high = 35) and detection of bad channels",
+        "sample entropy (m = 1; r = 0.25) [5] with 1 more setting",
+        "a held-out test set",
+    ):
+        assert words in page
+    assert page.split("<li>")[5].startswith("Richman and Moorman 2000")
+
+
+def test_each_figure_is_a_file_marked_as_simulated(folder):
+    files = list((folder / "figures").iterdir())
+    assert len(files) == (folder / "report.html").read_text(encoding="utf-8").count("<img")
+    texts = ["".join(ElementTree.parse(file).getroot().itertext()) for file in files]
+    assert all("simulated data" in text for text in texts)
+    assert any("(nats)" in text for text in texts)
+
+
+def test_figures_follow_the_spec_and_leave_the_users_own_alone(tmp_path):
+    run(study({"plugin": "lempel_ziv", "label": "../../x"}, subjects=1), tmp_path / "out")
+    (mine := tmp_path / "out/figures/mine.svg").write_text("mine")
+    run(study("dfa", subjects=1), tmp_path / "out")
+    names = sorted(file.name for file in tmp_path.rglob("*.svg"))
+    assert names == ["01-spectra.svg", "02-dfa.svg", "03-dfa.svg", "mine.svg"]
+    mine.rename(mine.with_name("02-higuchi.svg"))
+    with pytest.raises(SpecError, match=r"02-higuchi\.svg, which eegplug has no record of"):
+        run(study("higuchi", subjects=1), tmp_path / "out")

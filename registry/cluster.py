@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import scipy.linalg  # noqa: F401 (only a BLAS that is loaded can be held to one thread)
 from threadpoolctl import threadpool_limits
 
 from ..core import EegplugError, Executor, SpecError, Workers

@@ -13,7 +13,7 @@ import numpy as np
 from ..core import Recording
 from .describe import describe, methods_in, walk
 
-LIBRARIES = ("numpy", "scipy", "mne", "numba", "scikit-learn")
+LIBRARIES = ("numpy", "scipy", "mne", "numba", "scikit-learn", "python-picard")
 
 
 def digest(*parts: Any) -> str:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from ..core import EegplugWarning, warn
@@ -40,6 +40,12 @@ def kept_and_shown() -> Iterator[list[str]]:
 def some_of(names: Sequence[str], most: int = 5) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def span(values: Iterable[float]) -> str:
+    """The lowest to the highest, or the one value."""
+    ordered = sorted(values)
+    return " to ".join(f"{value:g}" for value in sorted({ordered[0], ordered[-1]}))
 
 
 def by_note(notes: Mapping[str, Sequence[str]]) -> list[str]:

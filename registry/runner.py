@@ -1,33 +1,28 @@
 """A whole run: source, measures, one table, statistics, report."""
 
 import os
-import platform
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
-from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..core import EegplugError, Entry, SpecError, warn
-from . import covariates, fitted
+from ..core import EegplugError, warn
+from . import fitted
 from .cache import Cache
 from .cohort import cohort_analyses, exhibits, fit_cohort
 from .demographics import demographics
-from .describe import describe, methods_in
-from .discovery import catalogue
-from .fingerprints import LIBRARIES
 from .notes import kept_and_shown
 from .pool import Pool
+from .preflight import check_against_subjects, list_entries
 from .quality import confounds, quality_table, warn_of
 from .reading import refuse_if_none_left
-from .results import FILES, FORMAT_VERSION, Results, writers
+from .record import record_of
+from .results import FILES, Results, writers
 from .spec import RunSpec, SpecLike, load_spec
 from .statistics import compare_groups
 from .storage import Folder
-from .subjects import compared_groups, is_under, subjects_of
+from .subjects import subjects_of
 from .table import Table
 from .worker import Measured, Plan, measure_all
 
@@ -54,47 +49,6 @@ def run(
         )
 
 
-def list_entries(spec: RunSpec) -> Sequence[Entry]:
-    entries = spec.source.entries()
-    counts = Counter(entry.recording for entry in entries)
-    if not counts:
-        raise SpecError(f"the source {spec.source.name} has no recordings. Check its parameters.")
-    if twice := [name for name, count in counts.items() if count > 1]:
-        raise SpecError(f"two recordings are called {twice[0]!r}. Rename one.")
-    return entries
-
-
-def warn_if_circular(spec: RunSpec) -> None:
-    if spec.statistics and spec.told_groups:
-        warn(
-            f"{spec.told_groups} is fitted to each group, so its values depend on the labels that "
-            "are tested: its p-values and AUCs describe, and are no evidence"
-        )
-
-
-def check_against_subjects(spec: RunSpec, entries: Sequence[Entry]) -> list[str]:
-    """Refuse what the participants table rules out, before anything is read. Gives the groups."""
-    order = compared_groups(spec.statistics, entries)
-    for test in spec.statistics.test if spec.statistics else ():
-        for name in test.columns():
-            covariates.coded(entries, name)
-        for word in test.conditions() or ():
-            if not any(is_under(entry.recording, word) for entry in entries):
-                raise SpecError(
-                    f"{test.name}: no recording's name has the word {word!r}. Check it."
-                )
-    if spec.classification:
-        from .classification.problem import pose
-
-        pose(
-            spec.classification,
-            list({entry.subject: entry for entry in entries}.values()),
-            spec.seed,
-        )
-    warn_if_circular(spec)
-    return order
-
-
 def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> Results:
     entries = list_entries(spec)
     order = check_against_subjects(spec, entries)
@@ -117,7 +71,7 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
         statistics = (
             compare_groups(subjects, spec.statistics, spec.seed) if spec.statistics else None
         )
-        record = _record(spec, entries, measured)
+        record = record_of(spec, entries, measured)
         classified = None
         if spec.classification:
             from .classification.evaluation import classify
@@ -163,38 +117,3 @@ def _learnt(
         layouts = [result.as_read for result in measured if result.as_read and not result.error]
         files |= model_files(spec, classified, layouts, files.get(fitted.FILE))
     return files
-
-
-def _record(
-    spec: RunSpec, entries: Sequence[Entry], measured: Sequence[Measured]
-) -> dict[str, Any]:
-    installed = catalogue().installed
-    used = [installed[method.name] for method in methods_in(spec) if method.name in installed]
-    computed = sum(result.computed for result in measured)
-    return {
-        "format_version": FORMAT_VERSION,
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
-        "simulated": spec.source.simulated,
-        "tables": [
-            "measures",
-            "quality",
-            "demographics",
-            *(["statistics"] if spec.statistics else []),
-        ],
-        "spec": describe(spec),
-        "plugins": {each.method.name: each.package for each in used},
-        "versions": {
-            "python": platform.python_version(),
-            **{package: version(package) for package in ("eegplug", *LIBRARIES, "pandas")},
-            **{each.package: each.version for each in used},
-        },
-        "inputs": {
-            entry.recording: {"path": describe(entry.path), **result.hashes}
-            for entry, result in zip(entries, measured, strict=True)
-        },
-        "measurements": {
-            "computed": computed,
-            "reused": sum(len(result.measurements) for result in measured) - computed,
-        },
-        "failures": sorted({failure for result in measured for failure in result.failures}),
-    }

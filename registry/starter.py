@@ -12,6 +12,7 @@ import tomli_w
 
 from ..core import EegplugError, Entry, Layout, Preset, Source, SpecError, warn
 from .discovery import derived_from, find, methods
+from .notes import span
 from .quality import warn_of
 from .reading import check
 from .spec import RunSpec, load_spec, suggest_source
@@ -105,16 +106,13 @@ def _from(folder: Path, path: Path) -> str:
 
 
 def _found(layouts: Sequence[Layout], source: Source) -> str:
-    def spread(values: Sequence[float]) -> str:
-        return " to ".join(f"{value:g}" for value in sorted({min(values), max(values)}))
-
     hum = Counter(layout.mains for layout in layouts if layout.mains)
     mains = " and ".join(f"{hertz:g} Hz in {count}" for hertz, count in sorted(hum.items()))
     lines = [
         f"{'Simulated' if source.simulated else 'Found'}: {len(layouts)} recordings, "
-        f"{spread([len(layout.channels) for layout in layouts])} EEG channels, "
-        f"{spread([layout.sfreq for layout in layouts])} Hz, "
-        f"{spread([round(layout.seconds) for layout in layouts])} s.",
+        f"{span([len(layout.channels) for layout in layouts])} EEG channels, "
+        f"{span([layout.sfreq for layout in layouts])} Hz, "
+        f"{span([round(layout.seconds) for layout in layouts])} s.",
         f"Mains: {mains} of them." if hum else "No mains hum was found.",
         *source.remarks(),
     ]

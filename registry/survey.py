@@ -7,9 +7,9 @@ from functools import partial
 from ..core import CohortAnalysis, Entry, Layout, warn
 from .fitted import load_fit
 from .pool import Pool
+from .preflight import check_against_subjects, list_entries
 from .quality import warn_of
 from .reading import Reading, check, read, refuse_if_none_left
-from .runner import check_against_subjects, list_entries
 from .spec import RunSpec, SpecLike, load_spec
 
 

@@ -32,9 +32,11 @@ def separated(x: Array, most: int, seed: int) -> tuple[Array, Array]:
     count = min(most, (variances > 1e-6 * variances[0]).sum(), int((x.shape[1] / 20) ** 0.5))
     axes = axes[:, :count] * np.sign(axes[abs(axes[:, :count]).argmax(axis=0), range(count)])
     whitening = axes.T / np.sqrt(variances[:count, None])
-    settings = {"whiten": False, "ortho": False, "extended": False, "check_fun": False}
+    # Stopped sooner, or without the orthogonal constraint, the rounding of a file's samples would
+    # change the components noticeably.
+    settings = {"whiten": False, "ortho": True, "extended": False, "check_fun": False}
     with warnings.catch_warnings(action="ignore"):  # The last, Gaussian ones never settle.
         _, rotation, _ = picard(
-            whitening @ x, _Tanh(), tol=3e-3, max_iter=60, random_state=seed, **settings
+            whitening @ x, _Tanh(), tol=1e-4, max_iter=200, random_state=seed, **settings
         )
     return rotation @ whitening, np.linalg.pinv(rotation @ whitening).T

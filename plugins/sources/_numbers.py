@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import Array, DataError, electrode, limits
+from ...core import Array, DataError, electrode, limits, warn
 from ._units import in_microvolts
 
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*+|[.,]\d++)(?:e[-+]?\d++)?|[-+]?(?:nan|inf)", re.I)
@@ -40,24 +40,21 @@ def _numbers(cells: Sequence[str]) -> int:
     return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
 
 
-def _separator(sample: Sequence[str]) -> str:
+def _separator(sample: Sequence[str], top: str) -> str:
     for separator in "\t;|":
         if 2 * sum(separator in line.strip() for line in sample) > len(sample):
             return separator
     text = "\n".join(line[:2000] for line in sample)
     if all(re.fullmatch(r"\s*-?\d+(,\d+)?(e[-+]?\d+)?\s*", line, re.I) for line in sample):
-        # One column with decimal commas, unless the second half has a sign or a point somewhere.
+        if "-" in text:  # Only the first half is ever negative, so it is one number.
+            return " "
+        if "," in top and re.search(r"^,|[a-df-z]", top, re.I):
+            return ","
+        if "," in text:
+            warn("its commas are taken as decimal. If it has two columns, give it a header line")
         return " "
     spaced = re.search(r"\d +[-+]?\d", text) and not re.search(r', |"|\.', text)
     return "," if "," in text and not spaced else " "
-
-
-def is_signal(start: str) -> bool:
-    """Whether the start of a file is a long run of numbers, unlike a table of people or results."""
-    tail = start[len(start) // 2 :]
-    numeric = len(re.sub(r"[^-+\d.,;:|\se\"]", "", tail, flags=re.I)) > 0.85 * len(tail)
-    long = start.count("\n") > 150 or max(map(len, start.split("\n"))) > 1000
-    return numeric and (long or len(start) > 20_000)
 
 
 def parse(text: str) -> Columns:
@@ -68,7 +65,7 @@ def parse(text: str) -> Columns:
     # The later part is surely samples, and tells how they are written.
     later = content[len(content) // 2 :]
     sample = [lines[at] for at in later[:: max(1, len(later) // 40)]]
-    separator = _separator(sample)
+    separator = _separator(sample, lines[content[0]])
     shapes = [(len(cells), _numbers(cells)) for cells in (_cells(x, separator) for x in sample)]
     (width, numeric), _ = Counter(shapes).most_common(1)[0]
     if not numeric:
@@ -152,6 +149,8 @@ def _table(body: Sequence[str], separator: str, comma: bool, width: int) -> Arra
         raise DataError(
             "some of its rows lack a value, and spaces do not show which. Export it with commas"
         )
+    if table[width].dtype.kind in "iuf" and table[width].notna().any():
+        raise DataError("some of its rows have a number too many. Export it again")
     values = np.empty((width, len(table)))
     for row, (_, column) in zip(values, table.items(), strict=False):
         row[:] = column if column.dtype.kind in "iuf" else _floats(column, comma)

@@ -11,8 +11,8 @@ from ...core import Array, DataError, read_text, warn
 from ._assemble import Contents, Options, from_array
 from ._clock import agreed, rate_and_gaps, stated_rates
 from ._numbers import parse
-from ._paths import channel_files
 from ._roles import role
+from ._search import channel_files
 from ._table import code_page
 from ._units import in_microvolts
 

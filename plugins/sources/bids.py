@@ -137,13 +137,13 @@ class Bids(OnDisk):
 
 def _files(root: Path) -> dict[Path, dict[str, str]]:
     """Each recording, with its entities."""
-    from . import _paths, _sidecars
+    from . import _paths, _search, _sidecars
 
     found = [*root.glob("sub-*/eeg/sub-*"), *root.glob("sub-*/ses-*/eeg/sub-*")]
     return {
         file: _sidecars.entities(file)
         for file in sorted(found)
-        if _paths.ending(file) and _sidecars.is_bids(file) and not _paths.is_companion(file)
+        if _paths.ending(file) and _sidecars.is_bids(file) and not _search.is_companion(file)
     }
 
 

@@ -53,9 +53,9 @@ class Files(OnDisk):
         return self
 
     def entries(self) -> Sequence[Entry]:
-        from . import _folders, _participants, _paths
+        from . import _folders, _participants, _paths, _search
 
-        paths = _paths.find(self.path, self.participants)
+        paths = _search.find(self.path, self.participants)
         if not paths:
             raise SpecError(
                 f"no recordings at {self.path}. Check `path`, which is relative to the spec. "
@@ -80,9 +80,9 @@ class Files(OnDisk):
 
     @classmethod
     def suggest(cls, data: object) -> dict[str, Any] | None:
-        from . import _folders, _participants, _paths, _table
+        from . import _folders, _participants, _paths, _search, _table
 
-        if not isinstance(data, Path) or not (paths := _paths.find(data)):
+        if not isinstance(data, Path) or not (paths := _search.find(data)):
             return None
         found: dict[str, Any] = {"path": data}
         if not data.is_dir() or data == paths[0]:
@@ -90,7 +90,7 @@ class Files(OnDisk):
         endings, parts = {_paths.ending(path) for path in paths}, _paths.parts(paths)
         if len(endings) == 1 and all(path.parent == data and path.is_file() for path in paths):
             pattern = data / f"*{endings.pop()}"
-            found["path"] = pattern if _paths.find(pattern) == paths else data
+            found["path"] = pattern if _search.find(pattern) == paths else data
         if table := _participants.likely_table(data, parts, set(paths)):
             found["participants"] = table
             if group := _participants.likely_group(_table.read_table(table)):

@@ -14,7 +14,7 @@ from ...core import DataError, EegplugError, SpecError, unknown, warn
 from ..matching import matched, origin
 from ..notes import kept_and_shown
 from ..pool import Pool
-from ..runner import list_entries
+from ..preflight import list_entries
 from ..spec import Norms, SpecLike, load_spec
 from ..storage import RECORD, Folder, write_atomically
 from ..validation import in_scope

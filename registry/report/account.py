@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ...core import Band, Method
+from ..notes import span
 from ..results import Results
 from ..spec import RunSpec
 from ..subjects import Subjects
@@ -68,8 +69,8 @@ class Account:
             f"We analysed {len(used)} "
             f"{'simulated ' * results.record['simulated']}EEG recordings of "
             f"{len(subjects.entries)} subjects{f' ({sizes})' * bool(sizes)}, "
-            f"with {_span(used['channels'])} "
-            f"channels at {_span(used['sfreq'])} Hz and {_span(used['seconds'].round())} s long."
+            f"with {span(used['channels'])} "
+            f"channels at {span(used['sfreq'])} Hz and {span(used['seconds'].round())} s long."
             + f" {excluded} more could not be used."
             * bool(excluded)
         )
@@ -87,7 +88,7 @@ class Account:
         yield (
             f"A median of {used['share_rejected'].median():.0%} "
             f"of the signal was rejected (at most "
-            f"{used['share_rejected'].max():.0%}), which left {_span(used['epochs'])} epochs of "
+            f"{used['share_rejected'].max():.0%}), which left {span(used['epochs'])} epochs of "
             f"{spec.epochs.seconds:g} s."
         )
 
@@ -131,7 +132,3 @@ class Account:
                 f"scaling, selection, tuning and the "
                 "choice of model were redone in each training set."
             )
-
-
-def _span(values: "pd.Series[Any]") -> str:
-    return " to ".join(f"{value:g}" for value in sorted({values.min(), values.max()}))

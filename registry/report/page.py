@@ -15,6 +15,7 @@ from ...core import REGIONS, Array, Exhibit
 from ..covariates import age_and_sex
 from ..describe import methods_in
 from ..naming import measure_names
+from ..notes import span
 from ..pool import Pool
 from ..quality import confounds
 from ..regions import atlas_of, atlas_regions
@@ -89,6 +90,7 @@ def render(
         assumptions=tables.assumptions(checks, alpha),
         subjects=len(subjects.entries),
         used=used,
+        seconds_used=span(used["seconds_used"]),
         excluded=len(results.quality) - len(used),
         cohort=tables.cohort(results.demographics),
         recordings=tables.recordings(results.quality),

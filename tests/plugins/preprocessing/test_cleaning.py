@@ -78,6 +78,15 @@ def test_ica_removes_most_of_each_artefact(clean, subtract, kind, cause):
     assert get("ica", remove=other)(spoilt) is spoilt
 
 
+def test_a_files_rounding_hardly_moves_what_ica_removes(clean):
+    spoilt = artefacts.spoilt(clean, dead="")
+    exact, rounded = (
+        get("ica")(replace(spoilt, data=x)) for x in (spoilt.data, spoilt.data.round(2))
+    )
+    assert exact.removed == rounded.removed != ()
+    assert (exact.data - rounded.data).std() < 0.01
+
+
 def test_ica_uses_an_eog_channel_where_electrodes_have_no_names(clean):
     spoilt = artefacts.spoilt(clean, dead="", kinds=["blinks"])
     unnamed = replace(spoilt, channels=tuple(f"E{n}" for n in range(19)))

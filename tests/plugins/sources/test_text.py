@@ -116,6 +116,14 @@ def test_unnamed_time_and_marker_columns_are_not_eeg(tmp_path):
     assert_allclose(recording.data, DATA)
 
 
+def test_two_columns_of_counts_are_not_decimals_in_silence(tmp_path):
+    counts = (DATA[:2] + 500).astype(int)
+    text = table(zip(NAMES, counts, strict=False))
+    assert_allclose(load(written(tmp_path, text), sfreq=100).data, counts)
+    with pytest.warns(EegplugWarning, match="commas are taken as decimal"):
+        load(written(tmp_path, text.partition("\n")[2]), sfreq=100)
+
+
 def test_a_counter_that_wraps_is_no_clock(tmp_path):
     np.savetxt(tmp_path / "a.txt", np.c_[np.arange(400) % 256, DATA.T])
     recording = load(tmp_path, sfreq=100)
@@ -157,7 +165,7 @@ def test_a_jump_in_time_is_a_gap_and_a_spoilt_cell_is_missing(tmp_path):
     assert np.argwhere(np.isnan(recording.data)).tolist() == [[1, 7]]
 
 
-@pytest.mark.parametrize(("separator", "extra"), [(",", ",1,2"), (" ", None)])
+@pytest.mark.parametrize(("separator", "extra"), [(",", ",1,2"), (",", ",1"), (" ", None)])
 def test_a_row_that_would_shift_the_columns_is_refused(tmp_path, separator, extra):
     lines = table(named(), separator).splitlines()
     lines[50] = lines[50] + extra if extra else lines[50].partition(" ")[2]
@@ -182,6 +190,7 @@ def test_a_folder_per_subject_with_a_file_per_channel(tmp_path):
     assert [e.group for e in entries] == ["AD"] * 4 + ["Healthy"] * 4
     assert [e.subject for e in entries[:4]] == ["AD/Paciente1", "AD/Paciente2"] * 2
     assert_allclose(entries[0].load().data, DATA)
+    assert len(registry.get("files", path=tmp_path / "*/Eyes_closed/*").entries()) == 4
     written(tmp_path / folders[0], "1.5\n2.5\n0.5\n", "Cz.txt")
     with pytest.raises(DataError, match=r"Paciente1.*differ in length.*Cz 3"):
         entries[0].load()

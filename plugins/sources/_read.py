@@ -1,10 +1,14 @@
 """Reading one recording, in whichever format."""
 
+import os
+import re
+import tempfile
 from pathlib import Path
+from typing import Any
 
-from ...core import DataError, Recording, SpecError
+from ...core import DataError, Recording, SpecError, electrode
 from ._assemble import Contents, Options, assemble
-from ._paths import ARRAYS, TEXT, ending
+from ._paths import ARRAYS, TEXT, ending, stem
 from ._sidecars import with_sidecars
 
 
@@ -20,6 +24,7 @@ def read(path: Path, options: Options) -> Recording:
         raise DataError(f"{path.name} does not fit in memory. Try fewer jobs") from None
     except Exception as error:  # The libraries' readers raise nearly every type on a damaged file.
         cause = " ".join(str(error).split())[:300] or type(error).__name__
+        cause = re.sub(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}", "a date", cause)  # It may be of birth.
         raise DataError(
             f"{path.name} cannot be read ({cause}). Check that it is whole, that the files it "
             "belongs with lie beside it, and that its ending matches its format"
@@ -44,18 +49,39 @@ def _contents(path: Path, options: Options) -> Contents:
 
 
 def _through_mne(path: Path) -> Contents:
-    import mne
-
     from ._from_mne import contents_of
 
-    name = path.name.casefold()
-    if name.endswith(("epo.fif", "epo.fif.gz")):
-        return contents_of(mne.read_epochs(path, verbose="error"))
-    if name.endswith(".data"):
-        return contents_of(mne.io.read_raw_nicolet(path, "eeg", verbose="error"))
+    if (kind := ending(path)) in (".eeg", ".mff") or path.name.endswith(kind):
+        return contents_of(_opened(path))
+    # Several of MNE's readers know their endings in lower case only.
+    with tempfile.TemporaryDirectory() as folder:
+        for file in path.parent.iterdir():
+            own = file.name.startswith(f"{stem(path)}.")
+            for name in (
+                {file.name, stem(path) + file.name[len(stem(path)) :].lower()} if own else ()
+            ):
+                if not os.path.lexists(link := Path(folder, name)):
+                    link.symlink_to(file.absolute())
+        return contents_of(_opened(Path(folder, stem(path) + kind)).load_data(verbose="error"))
+
+
+def _opened(path: Path) -> Any:
+    import mne
+
+    kind = ending(path)
+    if path.name.endswith(("epo.fif", "epo.fif.gz")):
+        return mne.read_epochs(path, verbose="error")
+    if kind == ".data":
+        return mne.io.read_raw_nicolet(path, "eeg", verbose="error")
+    if kind == ".eeg":
+        # MNE takes FZ, CZ and PZ for other than EEG, and misreads a part that crosses two blocks.
+        raw = mne.io.read_raw_nihon(path, preload=True, verbose="error")
+        return raw.set_channel_types(
+            {n: "eeg" for n in raw.ch_names if electrode(n)}, verbose="error"
+        )
     try:
-        return contents_of(mne.io.read_raw(path, verbose="error"))
+        return mne.io.read_raw(path, verbose="error")
     except TypeError:
-        if not name.endswith(".set"):
+        if kind != ".set":
             raise
-        return contents_of(mne.read_epochs_eeglab(path, verbose="error"))
+        return mne.read_epochs_eeglab(path, verbose="error")

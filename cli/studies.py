@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -94,7 +95,11 @@ def schema() -> None:
 def _run(
     spec: "registry.RunSpec", out: Path, jobs: int | None, scheduler: str | None = None
 ) -> None:
-    results = registry.run(spec, out, jobs=jobs, progress=True, scheduler=scheduler)
+    try:
+        results = registry.run(spec, out, jobs=jobs, progress=True, scheduler=scheduler)
+    except KeyboardInterrupt:
+        print("Stopped. What was finished is kept: the same command goes on.", file=sys.stderr)
+        raise typer.Exit(130) from None
     used = int((results.quality["status"] == "ok").sum())
     kind = "simulated recordings" if results.record["simulated"] else "recordings"
     counts = results.record["measurements"]

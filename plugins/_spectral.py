@@ -29,7 +29,7 @@ NO_POWER = "the signal is flat, or has no power in the band"
 class OnSpectra(Measure):
     spectrum: Spectrum = Field("segments", description="How spectra are estimated.")  # type: ignore[assignment]
     low: float = Field(1, ge=0, description="The lower edge of the broadband, in Hz.")
-    high: float = Field(40, gt=0, description="Its upper edge.")
+    high: float = Field(40, gt=0, description="Its upper edge, in Hz.")
     bands: Several[Band] = Field((), description="Bands to measure beside the broadband.")
 
     @model_validator(mode="after")

@@ -95,7 +95,7 @@ def exhibits(
             with reading.guarded(), blamed_on(name):
                 signal = Job(entry, plan, reading).signal
                 own = list(measure.illustrate(signal, plan.fits[at], group_for(measure, entry)))
-                title = f"{name}, with {entry.recording} as the example"
+                title = f"{name}: what was found in the cohort, and its course in {entry.recording}"
                 shown[title if title not in shown else f"{title} (measure {at + 1})"] = own
             if reading.error:
                 warn(f"the report lacks figures: {reading.error}")

@@ -1,6 +1,7 @@
 """Running many small jobs on this machine's cores or on a cluster, with a progress bar."""
 
 import os
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -107,6 +108,8 @@ def _numbered(function: Callable[[T], R], at: int, item: T) -> tuple[int, R]:
 
 def _end_with(parent: int) -> None:
     """A worker whose run was killed would otherwise compute on, for nobody."""
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The run itself answers Ctrl-C, and ends them.
 
     def watch() -> None:
         while os.getppid() == parent:

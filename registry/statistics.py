@@ -100,7 +100,7 @@ def compare_groups(subjects: Subjects, settings: Statistics, seed: int) -> pd.Da
             p_fdr=_corrected(table["p"].to_numpy(), subjects.variables),
             n=sum(np.isfinite(sample).sum(axis=0) for sample in samples),
         )
-        if test.compares == "two" and not test.assumption:
+        if len(groups) == 2 and not test.assumption:
             table = table.join(described(groups))
         return table
 

@@ -33,7 +33,7 @@ class Table:
             columns = [np.empty(0, np.intp), *(self._columns(*block) for block in blocks)]
             values = [np.empty(0), *(_flat(block) for _, block in blocks)]
             self._rows.append((np.concatenate(columns), np.concatenate(values)))
-        extra = ["family", "summarise", "baseline", "unit", "words"]
+        extra = ["family", "summarise", "baseline", "unit", "words", "summary"]
         self.variables = pd.DataFrame(self._about, columns=KEYS + extra)
 
     def _columns(self, position: int, block: Values) -> Any:
@@ -44,6 +44,7 @@ class Table:
             measure = self._measures[position]
             parts = [] if block.part is None else [measure.parts()[block.part]]
             words = ": ".join([measure.label or measure.words(), *(part.words() for part in parts)])
+            summary = " ".join(method.summary() for method in (measure, *parts))
             unit = measure.unit or "".join(getattr(part, "unit", "") for part in parts)
             unit = unit if block.baseline is None else "no unit"
             sites = [(site, "") for site in block.sites]
@@ -54,7 +55,7 @@ class Table:
             for key in keys:
                 if self._variables.setdefault(key, len(self._about)) == len(self._about):
                     self._about.append(
-                        (*key, name.family, block.summarise, block.baseline, unit, words)
+                        (*key, name.family, block.summarise, block.baseline, unit, words, summary)
                     )
             self._known[layout] = np.array([self._variables[key] for key in keys], np.intp)
         return self._known[layout]

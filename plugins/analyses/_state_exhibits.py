@@ -23,9 +23,12 @@ def topographies(states: Any, names: Sequence[str], channels: Sequence[str], wha
 def time_course(course: Course, states: Any, names: Sequence[str]) -> Iterator[Exhibit]:
     samples = min(course.samples, round(SECONDS * course.sfreq))
     seconds, band = samples / course.sfreq, course.band.name
-    caption = f"The ICT in {band}, with the TAS as the strip above it."
+    caption = (
+        f"The ICT in {band}: the instantaneous correlation of one recording with each state. The "
+        "strip above it is the TAS, the temporal activation sequence of the closest state."
+    )
     ict = course.dynamics(states).ict[:, :samples]
     yield Exhibit("traces", caption, names, ict, seconds=seconds, unit="Spearman's ρ")
     vectors = course.vectors(evenly(samples, 240))
-    caption = f"The recurrence plot in {band}."
+    caption = f"That recording's recurrence plot in {band}."
     yield Exhibit("matrix", caption, (), vectors @ vectors.T, seconds=seconds, unit="Pearson's r")

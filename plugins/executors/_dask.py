@@ -1,5 +1,6 @@
 """Jobs as Dask futures."""
 
+import logging
 import os
 import queue
 import time
@@ -33,6 +34,8 @@ def _client(scheduler: Any) -> Any:
     if is_file and not os.path.isfile(scheduler):  # noqa: PTH113 (a path, or its text)
         raise SpecError(f"there is no scheduler file {scheduler}. Check the path.")
     where = {"scheduler_file": str(scheduler)} if is_file else {"address": scheduler}
+    # Losing the scheduler would log a traceback, where the run gives the cause in a sentence.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         return Client(**where, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

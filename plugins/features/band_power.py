@@ -59,7 +59,7 @@ class BandPower(Feature):
 
     @property
     def unit(self) -> str:  # type: ignore[override]
-        return "ln " * self.log + ("share" if self.relative else "µV²")
+        return "log " * self.log + ("share" if self.relative else "µV²")
 
     def check(self, layout: Layout) -> None:
         rate(self, layout.sfreq, *self.bands, *[self.total] * self.relative)

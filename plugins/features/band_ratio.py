@@ -23,7 +23,7 @@ class BandRatio(Feature):
 
     @property
     def unit(self) -> str:  # type: ignore[override]
-        return "ln " * self.log + "ratio"
+        return "log " * self.log + "ratio"
 
     def check(self, layout: Layout) -> None:
         rate(self, layout.sfreq, *self.numerator, *self.denominator)

@@ -16,7 +16,7 @@ class Bandpass(Preprocessor):
     """
 
     name = "bandpass"
-    in_words = "a zero-phase FIR band-pass filter"
+    in_words = "a zero-phase FIR filter"
     examples = ({"low": 0.5, "high": 40}, {"high": 30})
 
     low: float | None = Field(None, ge=0.01, description="Lower edge of the pass band, in Hz.")

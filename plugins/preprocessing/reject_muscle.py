@@ -22,7 +22,7 @@ class RejectMuscle(WindowRejection):
     cause = "muscle"
 
     low: float = Field(25, gt=0, description="The band's lower edge, in Hz.")
-    high: float = Field(45, gt=0, description="Its upper edge, as far as the rate allows.")
+    high: float = Field(45, gt=0, description="Its upper edge in Hz, as far as the rate allows.")
     microvolts: float = Field(12, gt=0, description="An RMS below this is always kept.")
     factor: float = Field(6, ge=0, description="So is one below this many times the usual.")
 

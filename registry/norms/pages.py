@@ -60,7 +60,8 @@ def build_page(database: Database, validated: Sequence[Validated], warnings: Seq
     counts = Counter((one.cluster, one.assigned) for one in validated)
     confusion = [[f"cluster {own}", *(counts[own, to] for to in clusters)] for own in clusters]
     tree = Drawing(
-        "The tree of subjects, and the heights of its merges. The dashed line is the cut.",
+        "The tree of subjects, and the heights of its merges. "
+        "What merges at or below the dashed line is one cluster.",
         partial(plots.tree, fit.merges, float(fit.cut), names),
     )
     people = [
@@ -116,17 +117,21 @@ def _reliability(database: Database) -> Part:
             f"{np.nanmean(x):.2f} ({np.nanmin(x):.2f} to {np.nanmax(x):.2f})" if len(x) else ""
             for x in (real, made(name))
         )
-        rows.append([name, *spans])
+        rows.append([name, *spans, method.summary()])
     text = (
         "The mean and range over subjects and variables. "
-        "Virtual epochs add no information: the norms rest on real ones."
+        "Virtual epochs add no information: the norms rest on real ones. "
+        f"{len(seconds)} of the {len(database.subjects)} subjects have a second recording; for the "
+        "others, these figures compare parts of one, and say nothing about a later visit."
     )
     if held := made("held"):
         text += (
-            f" By Kolmogorov-Smirnov, "
-            f"{np.mean(np.array(held) >= 0.05):.0%} of the distributions held."
+            f" In {np.mean(np.array(held) >= 0.05):.0%} of the variables, the virtual epochs are "
+            "distributed like the real ones (Kolmogorov-Smirnov, p ≥ 0.05)."
         )
-    return Part("Reliability", text, Grid(("", "Real epochs", "With virtual ones"), rows))
+    return Part(
+        "Reliability", text, Grid(("", "Real epochs", "With virtual ones", "What it is"), rows)
+    )
 
 
 def _normality(database: Database) -> Part:

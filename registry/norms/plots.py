@@ -17,7 +17,7 @@ def tree(merges: Array, cut: float, names: Sequence[str]) -> Figure:
     dendrogram(
         merges,
         labels=list(names),
-        color_threshold=cut,
+        color_threshold=np.nextafter(cut, np.inf),  # A merge at the cut is within a cluster.
         ax=left,
         leaf_font_size=7,
         leaf_rotation=90,

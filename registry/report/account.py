@@ -1,10 +1,12 @@
 """The methods paragraph: what this run did, in words that a paper can start from."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
+from pydantic.fields import FieldInfo
 
 from ...core import Band, Method
 from ..notes import span
@@ -34,11 +36,13 @@ class Account:
         """Its words, its parameters, and the numbers of its references."""
         self.references += [one for one in method.references if one not in self.references]
         numbers = ", ".join(str(self.references.index(one) + 1) for one in method.references)
+        fields = type(method).model_fields
         settings = [
-            f"{key} = {self._value(value)}"
+            f"{key.replace('_', ' ')} = {self._value(value)}{_unit(key, value, fields[key])}"
             for key, value in method
             if key != "label" and value is not None and value != ()
-            if not brief or value != type(method).model_fields[key].default
+            # A nested method's bands are its host's.
+            if not brief or (value != fields[key].default and key != "bands")
         ]
         return (
             method.words()
@@ -48,7 +52,7 @@ class Account:
 
     def _value(self, value: Any) -> str:
         if isinstance(value, Method):
-            return self._named(value)
+            return self._named(value, brief=True)
         if isinstance(value, Band):
             edges = f"{value.low:g}-{value.high:g} Hz"
             return edges if value.name[0].isdigit() else f"{value.name} {edges}"
@@ -101,9 +105,12 @@ class Account:
             for name, count in counts.items()
         ]
         return (
-            f"The measures were {joined(each)}. "
-            f"Measures of an epoch were averaged over a recording's "
-            "epochs, and a subject's recordings were averaged."
+            f"The measures were {joined(each)}. A measure that names its seconds took the first so "
+            "many clean ones in a row, and any other was averaged over the epochs. A subject's "
+            "recordings were averaged."
+            if any("seconds" in type(measure).model_fields for measure in spec.measures)
+            else f"The measures were {joined(each)}. Each was averaged over a recording's epochs, "
+            "and then over a subject's recordings."
         )
 
     def _statistics(self, spec: RunSpec) -> Iterable[str]:
@@ -132,3 +139,10 @@ class Account:
                 f"scaling, selection, tuning and the "
                 "choice of model were redone in each training set."
             )
+
+
+def _unit(key: str, value: Any, field: FieldInfo) -> str:
+    """The unit that a number's description gives."""
+    units = {r"in Hz": " Hz", r"in seconds|^Seconds": " s"}
+    found = (unit for words, unit in units.items() if re.search(words, field.description or ""))
+    return next(found, "") if isinstance(value, float) and key != "seconds" else ""

@@ -15,7 +15,7 @@ from ..statistics import VERSUS
 from ..subjects import Subjects
 from . import head, plots
 from .canvas import Drawing
-from .findings import place
+from .findings import place, worded
 from .head import Panel, Row
 
 MOST_GROUPS = 6
@@ -64,7 +64,7 @@ class Figures:
 
     @property
     def quantity(self) -> str:
-        words = textwrap.fill(self.variables["words"].iloc[0], 32)
+        words = textwrap.fill(worded(*self.variables[["words", "statistic"]].iloc[0]), 34)
         return f"{words}\n({self.unit})" if self.unit else words
 
     def _best_band(self, level: str) -> str:

@@ -77,14 +77,14 @@ def comparisons(
             if not (own["p_fdr"] <= alpha).any():
                 silent.append(words)
                 continue
-            text = _sentence(own.sort_index(), str(groups).split(VERSUS)[0], alpha, test.finding)
+            text = _sentence(own.sort_index(), str(groups).split(VERSUS)[0], alpha, test)
             evidence = _evidence(next(own[own["p_fdr"] <= alpha].itertuples()))
             findings.append(
                 Finding(titled(best.family, best.statistic), capital(words), text, evidence)
             )
         nothing = f"Nothing survives correction in {some_of(silent, 8)}." if silent else ""
         if silent and not findings:
-            best = next(rows.nsmallest(1, "p").itertuples())
+            best = next(rows.nsmallest(1, ["p_fdr", "p"]).itertuples())
             nothing = (
                 f"Nothing survives correction. "
                 f"The nearest is {worded(best.words, best.statistic)}: "
@@ -96,13 +96,14 @@ def comparisons(
     return found
 
 
-def _sentence(rows: pd.DataFrame, first: str, alpha: float, undirected: str) -> str:
+def _sentence(rows: pd.DataFrame, first: str, alpha: float, test: StatisticalTest) -> str:
     """For each direction, its bands, each with its extent at the finest level that shows it."""
     significant = rows[rows["p_fdr"] <= alpha]
-    ways = pd.Series(undirected, significant.index)
+    ways = pd.Series(test.finding, significant.index)
     if significant["auc"].notna().all():  # Only two groups have a direction.
         signs = {True: f"is higher in {first}", False: f"is lower in {first}"}
-        ways = (significant["effect_size"] > 0).map(signs)
+        apart = significant["mean_first"] - significant["mean_second"]
+        ways = ((significant["effect_size"] if test.compares == "two" else apart) > 0).map(signs)
     clauses = []
     for way, own in significant.groupby(ways.to_numpy(), sort=False):
         extents = []

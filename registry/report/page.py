@@ -44,6 +44,7 @@ class Section:
 
     title: str
     words: str
+    summary: str
     shown: str
     table: tables.Grid
     smallest_p: float
@@ -159,6 +160,7 @@ def _sections(
             Section(
                 findings.titled(str(family), str(statistic)),
                 findings.capital(findings.worded(variables["words"].iloc[0], str(statistic))),
+                variables["summary"].iloc[0],
                 "" if shown == family else shown,
                 tables.strongest(own, alpha) if len(own) else tables.means(subjects, variables),
                 own["p"].iloc[0] if len(own) else 1,

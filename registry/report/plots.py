@@ -17,7 +17,9 @@ def boxes(
 ) -> Figure:
     """For each label, a box per group. Each group is (subjects, labels)."""
     inside = min(8.5, 1 + 0.4 * len(labels) * (len(groups) + 1))
-    figure, (axes,) = panels_of(1, inside, 2.2, 1.15, 0.5 + 0.08 * max(map(len, groups)), 0.6)
+    figure, (axes,) = panels_of(
+        1, inside, 2.2, 0.8 + 0.16 * (1 + unit.count("\n")), 0.5 + 0.08 * max(map(len, groups)), 0.6
+    )
     width = 0.8 / len(groups)
     jitter = np.random.default_rng(0)
     for index, (group, values) in enumerate(groups.items()):
@@ -28,8 +30,8 @@ def boxes(
                 lines += _box(known, centre, 0.4 * width)
         axes.add_collection(LineCollection(lines, colors=colour(index), linewidths=1.2))
         x = centres + jitter.uniform(-0.25, 0.25, values.shape) * width
-        style = {"color": colour(index), "alpha": 0.5, "rasterized": len(values) > 100}
-        axes.plot(x.ravel(), values.ravel(), ".", ms=4, mew=0, label=group, **style)
+        style = {"color": colour(index), "alpha": 0.65, "rasterized": len(values) > 100}
+        axes.plot(x.ravel(), values.ravel(), ".", ms=5, mew=0, label=group, **style)
     if baseline is not None:
         axes.axhline(baseline, color="black", linestyle="--", linewidth=0.8)
     axes.set_xticks(range(len(labels)), [label.replace("_", "\n") for label in labels])
@@ -64,7 +66,8 @@ def roc_curves(
             x, y = ((sample[:, None] >= cuts).mean(axis=0) for sample in (negative, positive))
             if orient and np.trapezoid(y, x) < 0.5:
                 x, y = 1 - x[::-1], 1 - y[::-1]
-            one.plot(x, y, color=colour(index + 2), label=f"{label}: AUC {np.trapezoid(y, x):.2f}")
+            style = {"color": colour(index + 2), "linestyle": ("-", "--", "-.", ":")[index % 4]}
+            one.plot(x, y, label=f"{label}: AUC {np.trapezoid(y, x):.2f}", **style)
         one.plot([0, 1], [0, 1], ":", color="grey")
         one.set(title=title, xlabel="1 − specificity", ylabel="sensitivity")
         one.set(xticks=ticks, yticks=ticks)

@@ -29,7 +29,7 @@ def spread(mean: float, sd: float) -> str:
     if not 1e-6 < sd < 1e6:
         return number(mean) + ("" if pd.isna(sd) else f" ± {sd:.2g}")
     decimals = max(0, 1 - int(np.floor(np.log10(sd))))
-    return f"{mean:.{decimals}f} ± {sd:.{decimals}f}"
+    return f"{mean:z.{decimals}f} ± {sd:.{decimals}f}"
 
 
 def _hundredths(value: float) -> str:
@@ -93,10 +93,13 @@ def strongest(tests: pd.DataFrame, alpha: float) -> Grid:
     columns["Groups"] = list(shown["groups"])
     if tests["test"].nunique() > 1:
         columns["Test"] = list(shown["test"])
-    for title, side in (("First group", "first"), ("Second group", "second")):
+    for title, side in (("First: mean ± SD", "first"), ("Second", "second")):
         if f"mean_{side}" in shown:
             columns[title] = list(map(spread, shown[f"mean_{side}"], shown[f"sd_{side}"]))
-    columns["Effect"] = list(map(_hundredths, shown["effect_size"]))
+    effects = set(shown["effect"]) - {""}
+    columns[effects.pop() if len(effects) == 1 else "Effect"] = list(
+        map(_hundredths, shown["effect_size"])
+    )
     columns["p"] = list(map(p_value, shown["p"]))
     columns["p (FDR)"] = list(map(p_value, shown["p_fdr"]))
     columns["AUC"] = list(map(_hundredths, shown["auc"]))

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -53,7 +54,11 @@ def marks(folder):
 
 def started(jobs):
     line = [sys.executable, "-m", "eegplug.cli", "run", "a.json", "--jobs", str(jobs)]
-    return subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    # A shell starts background jobs with Ctrl-C ignored, and their children inherit that.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(
+        line, preexec_fn=heed, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
 
 
 def wait_for(process, condition):
@@ -138,3 +143,12 @@ def test_a_file_that_cannot_be_written_ends_in_a_message(tmp_path):
         [".eegplug"],
     )
     assert "run the same command again" in done.stderr
+
+
+def test_ctrl_c_says_how_to_go_on(expected, tmp_path):
+    process = started(1)
+    wait_for(process, lambda: marks(tmp_path))
+    process.send_signal(signal.SIGINT)
+    said = process.communicate(timeout=60)[1]
+    assert "the same command goes on" in said
+    assert (process.returncode, "Traceback" in said) == (130, False)

@@ -96,7 +96,7 @@ def test_the_methods_paragraph_is_this_runs(folder):
     page = (folder / "report.html").read_text(encoding="utf-8").partition('id="methods"')[2]
     for words in (
         "20 simulated EEG recordings of 20 subjects (control 10, patient 10)",
-        "band-pass filter (low = 1; high = 35) and detection of bad channels",
+        "FIR filter (low = 1 Hz; high = 35 Hz) and detection of bad channels",
         "sample entropy (m = 1; r = 0.25) [5] with 1 more setting",
         "a held-out test set",
     ):
@@ -121,3 +121,13 @@ def test_figures_follow_the_spec_and_leave_the_users_own_alone(tmp_path):
     mine.rename(mine.with_name("02-higuchi.svg"))
     with pytest.raises(SpecError, match=r"02-higuchi\.svg, which eegplug has no record of"):
         run(study("higuchi", subjects=1), tmp_path / "out")
+
+
+def test_a_test_of_any_number_of_groups_gives_two_their_direction(tmp_path):
+    results = run(
+        study("alpha_frequency", subjects=8, statistics={"test": "kruskal_wallis"}), tmp_path
+    )
+    assert results.statistics[["auc", "mean_first"]].notna().all(axis=None)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "is higher in" not in page
+    assert page.count("is lower in patient") == 2  # Its own finding, and its follow-up's.

@@ -10,6 +10,7 @@ from ...core import (
     CHANNELS,
     Classifier,
     Clustering,
+    Executor,
     Layout,
     Preprocessor,
     Preset,
@@ -58,6 +59,12 @@ def lets_nothing_out_of_a_bad_span(method: Preprocessor, recording: Recordings) 
     clean, spoilt = method(recording), method(replace(recording, data=noisy))
     for start, stop in clean.spans:
         same(spoilt.data[:, start:stop], clean.data[:, start:stop], "an artefact leaks out")
+
+
+@tried(3)
+def claims_only_its_own_schedulers(method: Executor, number: Seed) -> None:
+    for other in (None, number, object(), "", f"no-such-scheme://{number}"):
+        require(not method.accepts(other), f"it accepts {other!r}, which hides other executors")
 
 
 def tests_each_variable_alone(method: StatisticalTest, samples: Samples) -> None:

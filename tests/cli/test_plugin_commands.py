@@ -71,7 +71,7 @@ def test_a_plugin_on_a_page_works_as_it_stands(tmp_path, install, request, page)
     assert set(statistics["measure"]) == {f"disequilibrium.{name}", f"spectral_distance.{name}"}
     assert statistics["p"].notna().all()
     report = (tmp_path / "results/report.html").read_text(encoding="utf-8")
-    assert f">spectral_distance.{name}</h3>" in report
+    assert f">spectral_distance.{name}</code></h3>" in report
     assert "Group means for each two channels" in report
 
 

@@ -2,7 +2,8 @@
 
 `eegplug run` with the screening preset's cleaning, measures and statistics, report included, on
 recordings of 19 channels and 60 s at 200 Hz. The time includes simulating them, which a repeated
-run does again in order to hash them.
+run does again in order to hash them. The first table is on two cores. In the second, one core and
+two take turns, and each time is the better of two.
 """
 
 import json
@@ -25,7 +26,6 @@ def study(folder, out, count, jobs, test="mann_whitney"):
 if __name__ == "__main__":
     header(
         "Recordings",
-        "Cores",
         "Seconds",
         "Ratio",
         "Peak MB of the main process",
@@ -35,10 +35,15 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         study(folder, "compiling", 4, 1)
         small, *rest = study(folder, "small", 100, 2)
-        row(100, 2, f"{small:.0f}", "", *rest)
+        row(100, f"{small:.0f}", "", *rest)
         large, *rest = study(folder, "large", 1000, 2)
-        row("1,000", 2, f"{large:.0f}", f"{large / small:.1f}× the 100", *rest)
-        alone, *rest = study(folder, "alone", 1000, 1)
-        row("1,000", 1, f"{alone:.0f}", f"{alone / large:.2f}× two cores", *rest)
+        row("1,000", f"{large:.0f}", f"{large / small:.1f}× the 100", *rest)
         again, *rest = study(folder, "large", 1000, 2, "student_t")
-        row("1,000 again, with another test", 2, f"{again:.0f}", "", *rest)
+        row("1,000 again, with another test", f"{again:.0f}", "", *rest)
+
+        header("Recordings", "One core, s", "Two cores, s", "Ratio")
+        turns = [
+            [study(folder, f"{turn}-{jobs}", 300, jobs)[0] for jobs in (1, 2)] for turn in range(2)
+        ]
+        one, two = map(min, zip(*turns, strict=True))
+        row(300, f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}×")

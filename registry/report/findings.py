@@ -114,7 +114,11 @@ def _sentence(rows: pd.DataFrame, first: str, alpha: float, test: StatisticalTes
                 len(x.drop_duplicates(["site", "site2"]))
                 for x in (inside[inside["level"] == level], every)
             )
-            extent = f"{count} of {total} {_SITES[level]}" if _SITES[level] else "the whole head"
+            # A follow-up is reported for some of the sites only.
+            among = " followed up" * bool("follows" in every and every["follows"].notna().all())
+            extent = (
+                f"{count} of {total} {_SITES[level]}{among}" if _SITES[level] else "the whole head"
+            )
             extents.append(extent if band == BROADBAND else f"{band} ({extent})")
         clauses.append(f"{way}, in {joined(extents)}")
     return "; it ".join(clauses) + "."

@@ -109,6 +109,7 @@ def strongest(tests: pd.DataFrame, alpha: float) -> Grid:
         columns[f"{name}: left out (in-sample)"] = [
             "" if pd.isna(out) else f"{out:.0%} ({within:.0%})" for out, within in pairs
         ]
+    columns = {title: cells for title, cells in columns.items() if any(cells)}
     rows = list(zip(*columns.values(), strict=True))
     return Grid(list(columns), rows, list(shown["p_fdr"] <= alpha))
 

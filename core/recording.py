@@ -95,9 +95,22 @@ class Recording:
 
     def unbroken(self) -> Iterator[Span]:
         """The clean stretches, cut again around samples that are not finite."""
-        for start, stop in self.spans:
-            edges = np.flatnonzero(np.diff(self.finite[start:stop], prepend=False, append=False))
-            yield from ((int(a), int(b)) for a, b in start + edges.reshape(-1, 2))
+        return runs(self.finite, self.spans)
+
+
+def runs(mask: NDArray[np.bool_], spans: Sequence[Span]) -> Iterator[Span]:
+    """The ranges within `spans` in which `mask` holds."""
+    for start, stop in spans:
+        edges = np.flatnonzero(np.diff(mask[start:stop], prepend=False, append=False))
+        yield from ((int(a), int(b)) for a, b in start + edges.reshape(-1, 2))
+
+
+def clean_mask(recording: Recording) -> NDArray[np.bool_]:
+    """Per sample, whether it lies in a clean stretch."""
+    mask = np.zeros(recording.data.shape[1], bool)
+    for start, stop in recording.spans:
+        mask[start:stop] = True
+    return mask
 
 
 @dataclass(frozen=True, eq=False)

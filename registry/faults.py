@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core import Array, DataError, Recording, Removal, warn
+from ..core.recording import clean_mask
 from .notes import some_of
 
 PLAUSIBLE = (0.1, 5000)  # Microvolts: the typical channel's SD lies far inside this in any EEG.
@@ -50,11 +51,10 @@ def _without_absent(recording: Recording) -> Recording:
     often = np.logical_or.reduceat(clipped, starts, axis=1).mean(axis=1)
     dead = (present < present.max() / 2) | ((often > np.median(often) + 0.5) & (len(starts) > 3))
     lost, removed = np.zeros(data.shape[1], bool), recording.removed
-    inside = lost.copy()
-    for start, stop in recording.spans:
-        inside[start:stop] = True
+    inside = clean_mask(recording)
     for cause, faults in (("flat, NaN or infinite", absent), ("clipped", clipped)):
-        own = faults.any(axis=0, where=~dead[:, None]) & inside & ~lost
+        anywhere = faults.any(axis=0, where=~dead[:, None])
+        own = anywhere & inside & ~lost
         if own.any():
             names = np.array(recording.channels)[faults.any(axis=1) & ~dead].tolist()
             warn(
@@ -62,7 +62,7 @@ def _without_absent(recording: Recording) -> Recording:
                 "them are left out"
             )
             removed += (Removal("seconds", cause.partition(",")[0], float(own.sum() / sfreq)),)
-        lost |= faults.any(axis=0, where=~dead[:, None])
+        lost |= anywhere
     if lost.all():
         raise DataError("at every moment, some channel is flat or holds no number")
     data = np.where(lost, np.nan, data)

@@ -10,24 +10,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
 from ...core import Array, DataError, Preprocessor, Recording, Removal
-
-
-def clean_mask(recording: Recording) -> Any:
-    mask = np.zeros(recording.data.shape[1], bool)
-    for start, stop in recording.spans:
-        mask[start:stop] = True
-    return mask
+from ...core.recording import clean_mask, runs
 
 
 def keeping(recording: Recording, wanted: Any) -> Recording:
     """The recording with its stretches cut to the samples that are wanted."""
-    stretches = [
-        (int(a), int(b))
-        for start, stop in recording.spans
-        for a, b in start
-        + np.flatnonzero(np.diff(wanted[start:stop], prepend=False, append=False)).reshape(-1, 2)
-    ]
-    return replace(recording, stretches=tuple(stretches))
+    return replace(recording, stretches=tuple(runs(wanted, recording.spans)))
 
 
 def window_starts(recording: Recording, length: int, step: int) -> Any:

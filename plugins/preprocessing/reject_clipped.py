@@ -4,7 +4,8 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Method, Recording, hookimpl
-from ._rejection import Rejection, clean_mask
+from ...core.recording import clean_mask, runs
+from ._rejection import Rejection
 
 FEWEST = 10
 PILE = 6  # A pure sine, the smooth signal that lingers most at its peaks, reaches 3.2.
@@ -41,8 +42,7 @@ class RejectClipped(Rejection):
                     clipped[samples[near[at_limit]]] = True
             if self.limit:
                 clipped[samples[abs(x) >= self.limit]] = True
-        edges = np.flatnonzero(np.diff(clipped, prepend=False, append=False))
-        yield from zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True)
+        return runs(clipped, [(0, len(clipped))])
 
 
 @hookimpl

@@ -11,7 +11,13 @@ import numpy as np
 
 from eegplug import registry
 from eegplug.registry import norms
-from eegplug.registry.norms.fitting import own_parameters, passing, profile, transformed, without
+from eegplug.registry.normative.fitting import (
+    own_parameters,
+    passing,
+    profile,
+    transformed,
+    without,
+)
 
 from harness import header, row
 

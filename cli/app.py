@@ -11,7 +11,7 @@ import typer
 
 from ..core import EegplugError, EegplugWarning, SpecError
 from ..registry import problems
-from ..registry.listing import listing
+from ..registry.catalogue.remembered_list import listing
 from . import methods, norms, studies
 
 app = typer.Typer(

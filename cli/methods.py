@@ -11,7 +11,7 @@ import typer
 
 from .. import registry
 from ..core import EegplugError, SpecError
-from ..registry.listing import listing
+from ..registry.catalogue.remembered_list import listing
 
 Name = Annotated[str, typer.Argument(help="A method's name, as `eegplug list` gives it.")]
 
@@ -37,7 +37,7 @@ def list_methods(
 
 def show(name: Name) -> None:
     """Show a method's definition, parameters and references."""
-    from ..registry.manual import manual
+    from ..registry.spec.method_help import manual
 
     print(manual(name))
 
@@ -51,7 +51,7 @@ def new_plugin(
     out: Annotated[Path | None, typer.Option(help="Its folder; by default eegplug-NAME.")] = None,
 ) -> None:
     """Write an installable package with a working method and its tests."""
-    from ..registry.scaffold import write_package
+    from ..registry.catalogue.scaffold import write_package
 
     made = write_package(name, kind, out)
     print(

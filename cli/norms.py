@@ -17,7 +17,7 @@ Age = Annotated[float | None, typer.Option(min=0, max=130, help="The person's ag
 
 
 def _built(database: Any, file: Path) -> None:
-    from ..registry.norms.operations import report_of
+    from ..registry.norms import report_of
 
     print(
         f"{file} rests on {len(database.subjects)} people and {len(database.variables)} variables; "
@@ -59,7 +59,7 @@ def add(
 def validate(file: File, jobs: Jobs = None, scheduler: Scheduler = None) -> None:
     """Compare each subject with norms that are made without them."""
     from ..registry import norms
-    from ..registry.norms.pages import summary
+    from ..registry.report.norms_pages import summary
 
     validated = norms.validate(file, jobs=jobs, progress=True, scheduler=scheduler)
     print(summary(validated))

@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from eegplug import registry
-from eegplug.registry.manual import setting
+from eegplug.registry.spec.method_help import setting
 
 INTRODUCTION = """\
 # Catalogue of methods

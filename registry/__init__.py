@@ -3,18 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .discovery import methods, problems
-from .validation import get
+from .catalogue.building import get
+from .catalogue.discovery import methods, problems
 
 if TYPE_CHECKING:
-    from .classification.prediction import predict
     from .conformance import check
-    from .results import Results, load_results
+    from .predictor import predict
+    from .results.files import Results, load_results
     from .runner import run
-    from .schema import json_schema
     from .spec import RunSpec, load_spec
+    from .spec.editor_schema import json_schema
     from .starter import starter_spec
-    from .survey import validate
+    from .validator import validate
 
 __all__ = [
     "Results",
@@ -34,16 +34,16 @@ __all__ = [
 
 # Imported on first use, so that listing methods needs neither pandas nor hypothesis.
 _MODULES = {
-    "Results": "results",
+    "Results": "results.files",
     "RunSpec": "spec",
     "check": "conformance",
-    "json_schema": "schema",
-    "load_results": "results",
+    "json_schema": "spec.editor_schema",
+    "load_results": "results.files",
     "load_spec": "spec",
-    "predict": "classification.prediction",
+    "predict": "predictor",
     "run": "runner",
     "starter_spec": "starter",
-    "validate": "survey",
+    "validate": "validator",
 }
 
 

@@ -8,23 +8,24 @@ from pathlib import Path
 from typing import Any
 
 from ..core import EegplugError, warn
-from . import fitted
-from .cache import Cache
-from .cohort import cohort_analyses, exhibits, fit_cohort
-from .demographics import demographics
-from .notes import kept_and_shown
-from .pool import Pool
-from .preflight import check_against_subjects, list_entries
-from .quality import confounds, quality_table, warn_of
-from .reading import refuse_if_none_left
-from .record import record_of
-from .results import FILES, Results, writers
+from .execution.cache import Cache
+from .execution.kept_warnings import kept_and_shown
+from .execution.output_folder import Folder
+from .execution.pool import Pool
+from .measuring import stored_fit
+from .measuring.cohort_fit import cohort_analyses, exhibits, fit_cohort
+from .measuring.loading import refuse_if_none_left
+from .measuring.worker import Measured, Plan, measure_all
+from .results.files import FILES, Results, writers
+from .results.provenance import record_of
 from .spec import RunSpec, SpecLike, load_spec
-from .statistics import compare_groups
-from .storage import Folder
-from .subjects import subjects_of
-from .table import Table
-from .worker import Measured, Plan, measure_all
+from .study.demographics import demographics
+from .study.preflight import list_entries
+from .study.quality import confounds, quality_table, warn_of
+from .study.statistics import compare_groups
+from .study.subjects import subjects_of
+from .study.table import Table
+from .validator import check_before_reading
 
 
 def run(
@@ -51,7 +52,7 @@ def run(
 
 def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> Results:
     entries = list_entries(spec)
-    order = check_against_subjects(spec, entries)
+    order = check_before_reading(spec, entries)
     cache = Cache(folder.cache.absolute() if folder else None)
     with (
         folder.claimed(FILES) if folder else nullcontext(),
@@ -98,11 +99,13 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
 
             spectra = [result.spectra for result in measured]
             report = render(spec, results, subjects, shown, spectra, pool)
-            folder.publish(writers(results, report | _learnt(spec, plan, measured, classified)))
+            folder.publish(
+                writers(results, report | _model_files(spec, plan, measured, classified))
+            )
     return results
 
 
-def _learnt(
+def _model_files(
     spec: RunSpec, plan: Plan, measured: Sequence[Measured], classified: Any
 ) -> dict[str, bytes]:
     """The files that let a later run, or `predict`, apply what this one learnt."""
@@ -110,10 +113,10 @@ def _learnt(
     if fits := [
         (one, plan.fits[at]) for at, one in cohort_analyses(plan).items() if at in plan.fits
     ]:
-        files[fitted.FILE] = fitted.packed(fits, spec.preprocess, spec.source.simulated)
+        files[stored_fit.FILE] = stored_fit.packed(fits, spec.preprocess, spec.source.simulated)
     if classified:
         from .classification.model import model_files
 
         layouts = [result.as_read for result in measured if result.as_read and not result.error]
-        files |= model_files(spec, classified, layouts, files.get(fitted.FILE))
+        files |= model_files(spec, classified, layouts, files.get(stored_fit.FILE))
     return files

@@ -11,14 +11,14 @@ from typing import Any
 import tomli_w
 
 from ..core import EegplugError, Entry, Layout, Preset, Source, SpecError, warn
-from .discovery import derived_from, find, methods
-from .notes import span
-from .quality import warn_of
-from .reading import check
+from .catalogue.building import get
+from .catalogue.discovery import derived_from, find, methods
+from .execution.kept_warnings import span
+from .measuring.loading import check
 from .spec import RunSpec, load_spec, suggest_source
-from .subjects import group_order
-from .survey import read_all, warn_if_slow
-from .validation import get
+from .study.quality import warn_of
+from .study.subjects import group_order
+from .validator import read_all, warn_if_slow
 
 SMALLEST_CLASS = 6
 

@@ -5,7 +5,7 @@ from importlib import invalidate_caches
 import hypothesis
 import pytest
 
-from eegplug.registry.discovery import catalogue
+from eegplug.registry.catalogue.discovery import catalogue
 
 from support import SHARED
 

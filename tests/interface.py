@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from eegplug import core, registry
 from eegplug.cli.app import app
 from eegplug.registry import conformance, norms, spec
-from eegplug.registry.describe import describe
+from eegplug.registry.catalogue.plain_data import describe
 
 PINNED = Path(__file__).with_name("stored") / "interface.txt"
 

@@ -18,6 +18,17 @@ MAY_IMPORT = {
     "registry": {"registry", "core"},
     "cli": {"cli", "registry", "core"},
 }
+# The data's way. A room may import those of the rows above its own.
+ROOMS = [
+    {"catalogue"},
+    {"spec"},
+    {"execution"},
+    {"measuring"},
+    {"study", "conformance"},
+    {"classification", "normative"},
+    {"results"},
+    {"report"},
+]
 
 
 def nodes(folder):
@@ -42,6 +53,33 @@ def imports(folder):
 def test_folders_import_only_what_they_may(folder):
     own = {name.split(".")[1] for name in imports(folder) if name.startswith("eegplug.")}
     assert own <= MAY_IMPORT[folder]
+
+
+def test_imports_run_one_way_between_the_rooms():
+    earlier = set()
+    for row in ROOMS:
+        for room in row:
+            names = imports(f"registry/{room}")
+            used = {name.split(".")[2] for name in names if name.startswith("eegplug.registry.")}
+            assert used <= earlier | {room}, room
+        earlier |= row
+    assert earlier == {path.parent.name for path in ROOT.glob("registry/*/__init__.py")}
+
+
+def test_the_top_of_the_registry_holds_only_what_users_call():
+    assert sum(path.is_file() for path in (ROOT / "registry").iterdir()) <= 8
+
+
+def test_the_tests_and_the_diagram_have_every_room():
+    diagram = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").split("```")[1]
+    for room in set.union(*ROOMS):
+        assert list(ROOT.glob(f"tests/registry/{room}/test_*.py")), room
+        assert f"{room}/" in diagram
+
+
+def test_a_kernel_knows_no_method():
+    own = {name for name in imports("plugins/_kernels") if name.startswith("eegplug.plugins.")}
+    assert {name.split(".")[2] for name in own} == {"_kernels"}
 
 
 def test_core_needs_three_libraries():

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Analysis, Array, Band, Distance, Layout, Method, Several, Signal, warn
-from .._spectral import OnSpectra
+from .._bases.spectral import OnSpectra
 
 BACHILLER = "Bachiller 2012, master's thesis, University of Valladolid"
 

@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
 from ...core import Array, Band, Clustering, StateDynamics
-from .._instantaneous import Edges
+from .._bases.instantaneous import Edges
 from ._ranks import ranked, standardise
 
 ROWS = 400

@@ -3,7 +3,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...core import Method, Signal, Values, hookimpl
-from .._spectral import NO_POWER
+from .._bases.spectral import NO_POWER
 from ._distances import WithDistances
 
 

@@ -16,7 +16,7 @@ from ...core import (
     hookimpl,
     mean_defined,
 )
-from .._spectral import OnSpectra, SpectrumEntropy
+from .._bases.spectral import OnSpectra, SpectrumEntropy
 from ._distances import BACHILLER
 
 

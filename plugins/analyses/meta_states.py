@@ -26,7 +26,7 @@ from ...core import (
     hookimpl,
     warn,
 )
-from .._instantaneous import Instantaneous
+from .._bases.instantaneous import Instantaneous
 from ._fitted_states import fit_all, key, states_of, stretch
 from ._null import Null, over_surrogates
 

@@ -16,7 +16,7 @@ class TasComplexity(Metric):
     undefined = "only one state is visited"
 
     def value(self, dynamics: StateDynamics) -> Any:
-        from .._phrases import complexity
+        from .._kernels.phrases import complexity
 
         visited, symbols = np.unique(dynamics.tas, return_inverse=True)
         if len(visited) < 2:

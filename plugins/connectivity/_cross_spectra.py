@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import jit_sums
+from .._kernels.jit import jit_sums
 
 
 @jit_sums

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...core import Array, Connectivity, Windows
-from .._usable import usable
+from .._kernels.usable import usable
 from ._channels import as_batch, masked
 
 
@@ -21,7 +21,7 @@ class FromAnalytic(Connectivity):
         """From the analytic signal's (windows, channels, samples), whose rows are contiguous."""
 
     def __call__(self, x: Array, sfreq: float, band: tuple[float, float] | None = None) -> Array:
-        from .._analytic import analytic, standardised
+        from .._kernels.analytic import analytic, standardised
 
         batch = as_batch(x)
         edges = band if band is None else (float(band[0]), float(band[1]))
@@ -30,7 +30,7 @@ class FromAnalytic(Connectivity):
 
     def sliding(self, windows: Windows) -> Array:
         """The whole stretch is filtered and transformed once, for every window and measure."""
-        from .._analytic import analytic, standardised
+        from .._kernels.analytic import analytic, standardised
 
         x = windows.shared("standardised", lambda: standardised(windows.x).astype(np.float32))
         good = windows.shared("usable", lambda: usable(windows.cut()))

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...core import Array
-from .._elementary import log32
-from .._jit import jit, jit_sums
+from .._kernels.elementary import log32
+from .._kernels.jit import jit, jit_sums
 
 BLOCK = 4096
 STEADY = 1e-9  # A log envelope with less variance is constant, up to rounding.

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._instantaneous import Edges
-from .._jit import jit_sums
-from .._lanes import load, root, store
+from .._bases.instantaneous import Edges
+from .._kernels.jit import jit_sums
+from .._kernels.lanes import load, root, store
 
 LANES = 16
 

@@ -16,8 +16,8 @@ from ...core import (
     hookimpl,
     mean_over_epochs,
 )
-from .._fourier import bins_within, cut
-from .._usable import usable
+from .._kernels.fourier import bins_within, cut
+from .._kernels.usable import usable
 from ._channels import as_batch, masked, slopes
 
 _TAPERS: dict[str, Callable[[int], Any]] = {

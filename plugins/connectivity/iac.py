@@ -4,8 +4,8 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Method, hookimpl
-from .._instantaneous import Edges, Instantaneous
-from .._usable import usable
+from .._bases.instantaneous import Edges, Instantaneous
+from .._kernels.usable import usable
 from ._channels import as_batch, masked
 
 
@@ -29,7 +29,7 @@ class Iac(Instantaneous):
     orthogonalize: bool = Field(True, description="Remove zero-lag mixing first.")
 
     def edges(self, x: Array, sfreq: float, band: tuple[float, float] | None) -> Edges:
-        from .._analytic import analytic, standardised
+        from .._kernels.analytic import analytic, standardised
         from ._products import envelope_products
 
         real, imaginary = analytic(standardised(x), sfreq, band)

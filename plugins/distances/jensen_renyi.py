@@ -3,7 +3,7 @@ import math
 import numpy as np
 
 from ...core import Array, Method, hookimpl
-from .._entropies import Order, is_shannon, renyi
+from .._kernels.entropies import Order, is_shannon, renyi
 from ._jensen import Jensen
 
 

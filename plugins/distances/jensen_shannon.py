@@ -1,7 +1,7 @@
 import math
 
 from ...core import Array, Method, hookimpl
-from .._entropies import shannon
+from .._kernels.entropies import shannon
 from ._jensen import Jensen
 
 

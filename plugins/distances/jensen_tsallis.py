@@ -1,5 +1,5 @@
 from ...core import Array, Method, hookimpl
-from .._entropies import Order, is_shannon, tsallis
+from .._kernels.entropies import Order, is_shannon, tsallis
 from ._jensen import Jensen
 
 

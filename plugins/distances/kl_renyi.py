@@ -1,7 +1,7 @@
 import numpy as np
 
 from ...core import Array, Method, hookimpl
-from .._entropies import Order, is_shannon
+from .._kernels.entropies import Order, is_shannon
 from ._kullback import KullbackLeibler, shannon_directed
 
 

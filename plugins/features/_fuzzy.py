@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._elementary import exp
-from .._jit import jit_sums
+from .._kernels.elementary import exp
+from .._kernels.jit import jit_sums
 
 
 @jit_sums

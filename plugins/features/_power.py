@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Band, Feature, Layout, Signal, SpecError, Values, mean_defined
-from .._fourier import bins_within
-from .._usable import usable
+from .._kernels.fourier import bins_within
+from .._kernels.usable import usable
 
 RESOLUTION = 1 / 16  # Hz
 

@@ -28,7 +28,7 @@ class TemplateEntropy(Feature):
         return entropies(x, self.m, self.r)[self.which]
 
     def measure(self, signal: Signal) -> Iterable[Values]:
-        from .._sorting import argsort
+        from .._kernels.sorting import argsort
         from ._templates import entropies
 
         # One sort serves every m and r of a sweep, and one count of matches both entropies.

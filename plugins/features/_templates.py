@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from ...core import Array
-from .._jit import jit
-from .._lanes import aligned_zeros, bit, load, population, spread, store
-from .._sorting import argsort
+from .._kernels.jit import jit
+from .._kernels.lanes import aligned_zeros, bit, load, population, spread, store
+from .._kernels.sorting import argsort
 
 WORDS = 8
 AHEAD = np.uint64(4)

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from ...core import Array, Feature
-from .._usable import usable
+from .._kernels.usable import usable
 
 
 class OnWaveform(Feature):

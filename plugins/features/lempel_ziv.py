@@ -28,8 +28,8 @@ class LempelZiv(Feature):
     symbols: Literal[2, 3] = Field(2, description="How many levels the signal is reduced to.")
 
     def __call__(self, x: Array, sfreq: float | None = None) -> Array:
-        from .._phrases import complexity
-        from .._sorting import median
+        from .._kernels.phrases import complexity
+        from .._kernels.sorting import median
 
         n = x.shape[-1]
         if n < 2:

@@ -31,7 +31,7 @@ class PermutationEntropy(OnWaveform):
         return (self.order - 1) * self.delay + 2
 
     def of_rows(self, x: Array) -> Array:
-        from .._entropies import shannon
+        from .._kernels.entropies import shannon
 
         count = x.shape[1] - (self.order - 1) * self.delay
         lagged = [x[:, k * self.delay :][:, :count] for k in range(self.order)]

@@ -1,6 +1,6 @@
 from ...core import Array, Method, hookimpl
-from .._entropies import Order, renyi
-from .._spectral import SpectrumEntropy
+from .._bases.spectral import SpectrumEntropy
+from .._kernels.entropies import Order, renyi
 
 
 class RenyiEntropy(SpectrumEntropy):

@@ -1,6 +1,6 @@
 from ...core import Array, Method, hookimpl
-from .._entropies import shannon
-from .._spectral import SpectrumEntropy
+from .._bases.spectral import SpectrumEntropy
+from .._kernels.entropies import shannon
 
 
 class SpectralEntropy(SpectrumEntropy):

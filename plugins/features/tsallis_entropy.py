@@ -1,6 +1,6 @@
 from ...core import Array, Method, hookimpl
-from .._entropies import Order, tsallis
-from .._spectral import SpectrumEntropy
+from .._bases.spectral import SpectrumEntropy
+from .._kernels.entropies import Order, tsallis
 
 
 class TsallisEntropy(SpectrumEntropy):

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ...core import Array
-from .._jit import jit_sums
+from .._kernels.jit import jit_sums
 
 _REACH, _STEPS = 32, 512
 _TABLE = log_ndtr(np.arange(-_REACH * _STEPS, _REACH * _STEPS + 2) / _STEPS)

@@ -37,7 +37,7 @@ class GeneticFilter(EpochFilter):
         return kept
 
     def _evolve(self, x: Array, share: float, seed: int) -> tuple[NDArray[np.bool_], bool]:
-        from .._anderson import CRITICAL, p_value
+        from .._kernels.anderson import CRITICAL, p_value
         from ._subsets import Subsets, crossed
 
         rng, subsets, n = np.random.default_rng(seed), Subsets(x), len(x)

@@ -18,7 +18,7 @@ class GreedyFilter(EpochFilter):
     most: float = Field(0.5, gt=0, le=0.8, description="The largest share of epochs to drop.")
 
     def __call__(self, x: Array, seed: int) -> NDArray[np.bool_]:
-        from .._anderson import CRITICAL
+        from .._kernels.anderson import CRITICAL
         from ._subsets import Subsets
 
         subsets, kept = Subsets(x), np.ones(len(x), bool)

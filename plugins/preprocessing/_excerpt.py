@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core import Array, Recording
-from .._filters import bandpass
+from .._kernels.filters import bandpass
 
 PIECE = 30  # Seconds.
 SHORTEST = 2

@@ -3,7 +3,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from ...core import Layout, Method, Preprocessor, Recording, SpecError, hookimpl
-from .._filters import bandpass
+from .._kernels.filters import bandpass
 from ._apply import below_nyquist, per_stretch
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Layout, Method, SpecError, hookimpl
-from .._fourier import power
+from .._kernels.fourier import power
 from ._apply import below_nyquist
 from ._rejection import WindowRejection, typical
 

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Method, hookimpl
-from .._entropies import shannon
+from .._kernels.entropies import shannon
 from ._common import Chooser
 
 

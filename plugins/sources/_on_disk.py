@@ -10,8 +10,8 @@ from pydantic import Field
 from ...core import Entry, Recording, Source
 
 if TYPE_CHECKING:
-    from ._assemble import Options
-    from ._participants import Person
+    from ._cohort.participants import Person
+    from ._formats.contents import Options
 
 
 class OnDisk(Source):
@@ -23,8 +23,8 @@ class OnDisk(Source):
     )
 
     def _entries(self, paths: Mapping[str, Path], people: "Mapping[str, Person]") -> list[Entry]:
-        from ._assemble import Options
-        from ._participants import Person, subject_in
+        from ._cohort.participants import Person, subject_in
+        from ._formats.contents import Options
 
         options = Options(**{key: getattr(self, key) for key in self.reading_options})
         entries = []
@@ -37,13 +37,13 @@ class OnDisk(Source):
 
 
 def _read(path: Path, options: "Options") -> Recording:
-    from ._read import read
+    from ._formats.any_format import read
 
     return read(path, options)
 
 
 def formats(entries: Sequence[Entry]) -> str:
-    from ._paths import FORMATS, ending
+    from ._cohort.file_names import FORMATS, ending
 
     names = (FORMATS.get(ending(e.path), "a text file per channel") for e in entries if e.path)
     return f"Format: {', '.join(sorted(set(names)))}."

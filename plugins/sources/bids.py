@@ -53,7 +53,7 @@ class Bids(OnDisk):
         return found[str(self.derivatives)]
 
     def entries(self) -> Sequence[Entry]:
-        from . import _participants, _paths
+        from ._cohort import file_names, participants
 
         if not (files := _files(self._root())):
             raise SpecError(
@@ -72,11 +72,11 @@ class Bids(OnDisk):
                 )
             if wanted:
                 files = {f: own for f, own in files.items() if _plain(own.get(key, "")) in wanted}
-        paths = dict(zip(_paths.names(list(files)), files, strict=True)) if files else {}
+        paths = dict(zip(file_names.names(list(files)), files, strict=True)) if files else {}
         people = {}
         if self._table and paths:
             ids = {name: [f"sub-{files[path]['subject']}"] for name, path in paths.items()}
-            rows = _participants.match(
+            rows = participants.match(
                 {own[0]: own for own in ids.values()}, self._table, None, self.group
             )
             people = {
@@ -108,8 +108,8 @@ class Bids(OnDisk):
 
     @classmethod
     def suggest(cls, data: object) -> dict[str, Any] | None:
-        from ._participants import likely_group
-        from ._table import read_table
+        from ._cohort.participants import likely_group
+        from ._cohort.spreadsheet import read_table
 
         if not isinstance(data, Path) or not data.is_dir() or not (files := _files(data)):
             return None
@@ -137,13 +137,14 @@ class Bids(OnDisk):
 
 def _files(root: Path) -> dict[Path, dict[str, str]]:
     """Each recording, with its entities."""
-    from . import _paths, _search, _sidecars
+    from ._cohort import file_names, search
+    from ._formats import sidecars
 
     found = [*root.glob("sub-*/eeg/sub-*"), *root.glob("sub-*/ses-*/eeg/sub-*")]
     return {
-        file: _sidecars.entities(file)
+        file: sidecars.entities(file)
         for file in sorted(found)
-        if _paths.ending(file) and _sidecars.is_bids(file) and not _search.is_companion(file)
+        if file_names.ending(file) and sidecars.is_bids(file) and not search.is_companion(file)
     }
 
 
@@ -164,7 +165,7 @@ def _at_rest(tasks: set[str]) -> str:
 
 def _of_visit(file: Path) -> dict[str, str]:
     """The columns of the subject's sessions.tsv, at this recording's visit."""
-    from ._table import read_table
+    from ._cohort.spreadsheet import read_table
 
     visit, subject = file.parents[1], file.parents[2]
     if not (table := subject / f"{subject.name}_sessions.tsv").exists():

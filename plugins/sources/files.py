@@ -53,18 +53,18 @@ class Files(OnDisk):
         return self
 
     def entries(self) -> Sequence[Entry]:
-        from . import _folders, _participants, _paths, _search
+        from ._cohort import file_names, folders, participants, search
 
-        paths = _search.find(self.path, self.participants)
+        paths = search.find(self.path, self.participants)
         if not paths:
             raise SpecError(
                 f"no recordings at {self.path}. Check `path`, which is relative to the spec. "
-                f"Recordings end in {', '.join(_paths.FORMATS)}."
+                f"Recordings end in {', '.join(file_names.FORMATS)}."
             )
-        parts = _paths.parts(paths)
-        people = _folders.people(parts, self.group_folder) if self.group_folder else {}
+        parts = file_names.parts(paths)
+        people = folders.people(parts, self.group_folder) if self.group_folder else {}
         if self.participants:
-            rows = _participants.match(parts, self.participants, self.subject, self.group)
+            rows = participants.match(parts, self.participants, self.subject, self.group)
             people |= {
                 name: row._replace(group=people.get(name, row).group) for name, row in rows.items()
             }
@@ -80,22 +80,22 @@ class Files(OnDisk):
 
     @classmethod
     def suggest(cls, data: object) -> dict[str, Any] | None:
-        from . import _folders, _participants, _paths, _search, _table
+        from ._cohort import file_names, folders, participants, search, spreadsheet
 
-        if not isinstance(data, Path) or not (paths := _search.find(data)):
+        if not isinstance(data, Path) or not (paths := search.find(data)):
             return None
         found: dict[str, Any] = {"path": data}
         if not data.is_dir() or data == paths[0]:
             return found
-        endings, parts = {_paths.ending(path) for path in paths}, _paths.parts(paths)
+        endings, parts = {file_names.ending(path) for path in paths}, file_names.parts(paths)
         if len(endings) == 1 and all(path.parent == data and path.is_file() for path in paths):
             pattern = data / f"*{endings.pop()}"
-            found["path"] = pattern if _search.find(pattern) == paths else data
-        if table := _participants.likely_table(data, parts, set(paths)):
+            found["path"] = pattern if search.find(pattern) == paths else data
+        if table := participants.likely_table(data, parts, set(paths)):
             found["participants"] = table
-            if group := _participants.likely_group(_table.read_table(table)):
+            if group := participants.likely_group(spreadsheet.read_table(table)):
                 found["group"] = group
-        if "group" not in found and (level := _folders.likely_level(parts)):
+        if "group" not in found and (level := folders.likely_level(parts)):
             found["group_folder"] = level
         return found
 

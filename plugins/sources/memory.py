@@ -41,7 +41,7 @@ class Memory(Source):
         return self
 
     def entries(self) -> Sequence[Entry]:
-        from ._from_mne import to_recording
+        from ._formats.from_mne import to_recording
 
         return [
             Entry(

@@ -2,7 +2,7 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Method, SpecError, Spectrum, hookimpl
-from .._fourier import power
+from .._kernels.fourier import power
 
 
 class Multitaper(Spectrum):

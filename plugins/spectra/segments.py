@@ -1,7 +1,7 @@
 from pydantic import Field
 
 from ...core import Array, Method, Spectrum, hookimpl
-from .._fourier import cut, power
+from .._kernels.fourier import cut, power
 
 
 class Segments(Spectrum):

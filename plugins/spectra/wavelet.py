@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Method, Spectrum, hookimpl
-from .._fourier import cut
+from .._kernels.fourier import cut
 
 
 class Wavelet(Spectrum):

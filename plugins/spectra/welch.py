@@ -2,7 +2,7 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Method, Spectrum, hookimpl
-from .._fourier import cut, power
+from .._kernels.fourier import cut, power
 
 
 class Welch(Spectrum):

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core import Array, Method, Outcome, StatisticalTest, hookimpl
-from .._anderson import p_value, statistic
+from .._kernels.anderson import p_value, statistic
 
 
 class AndersonDarling(StatisticalTest):

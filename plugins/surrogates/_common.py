@@ -37,7 +37,7 @@ def turned(spectra: Any, samples: int, rng: "np.random.Generator") -> Any:
 
 def in_order_of(model: Array, ordered: Array) -> Array:
     """Each row of sorted values, put in the rank order of that row of `model`."""
-    from .._sorting import argsort
+    from .._kernels.sorting import argsort
 
     out = np.empty(model.shape)
     for row, order, values in zip(out, argsort(model), ordered, strict=True):

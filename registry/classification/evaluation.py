@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ...core import Array, SpecError
-from .. import covariates
-from ..describe import describe
-from ..naming import method_names
-from ..pool import Pool
+from ..catalogue.plain_data import describe
+from ..execution.pool import Pool
 from ..spec import Classification
-from ..subjects import Subjects
-from ..table import KEYS
+from ..spec.result_names import method_names
+from ..study import covariates
+from ..study.subjects import Subjects
+from ..study.table import KEYS
 from .problem import Problem, pose, splits
 from .procedure import ALL, Model, Pair, Procedure
 from .scores import confusion, intervals, scores

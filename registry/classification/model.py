@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from ...core import Classifier, EegplugError, Layout, SpecError, warn
-from ..describe import describe
-from ..matching import origin
-from ..naming import method_names
+from ..catalogue.building import get
+from ..catalogue.plain_data import describe
+from ..measuring.new_recordings import origin
 from ..spec import RunSpec
-from ..validation import get
+from ..spec.result_names import method_names
 from .evaluation import Classified
 from .procedure import Model, Scaling, fit_classifier
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import Entry, SpecError, unknown
-from .. import covariates
 from ..spec import Classification
-from ..subjects import group_order
+from ..study import covariates
+from ..study.subjects import group_order
 
 FEWEST = 4
 """In each class of a training set: enough for the inner folds, and a calibration within them."""

@@ -11,7 +11,7 @@ from sklearn import config_context
 from sklearn.model_selection import ParameterGrid, StratifiedKFold
 
 from ...core import Array, Classifier, Selector
-from ..reading import blamed_on
+from ..measuring.loading import blamed_on
 
 ALL = "all features"
 Pair = tuple[str, str]

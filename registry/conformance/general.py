@@ -3,8 +3,8 @@
 import json
 
 from ...core import Method, Source
-from ..describe import describe
-from ..validation import in_scope
+from ..catalogue.building import in_scope
+from ..catalogue.plain_data import describe
 from .inputs import require
 
 

@@ -21,9 +21,9 @@ from ...core import (
     Surrogate,
     Windows,
 )
-from ..regions import divisions
+from ..measuring.regions import divisions
+from ..measuring.worker import measure_signal
 from ..spec import Regions
-from ..worker import measure_signal
 from .inputs import (
     SFREQ,
     Batches,

@@ -19,8 +19,8 @@ from ...core import (
     StatisticalTest,
     Validation,
 )
-from ..discovery import derived_from
-from ..reading import check
+from ..catalogue.discovery import derived_from
+from ..measuring.loading import check
 from ..spec import load_spec
 from .inputs import Recordings, Samples, Seed, require, same, tried, within
 

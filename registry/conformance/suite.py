@@ -13,8 +13,8 @@ import hypothesis
 import numpy as np
 
 from ...core import Analysis, Method, Source
-from ..discovery import find
-from ..validation import in_scope
+from ..catalogue.building import in_scope
+from ..catalogue.discovery import find
 from . import general, measures, normative, steps
 
 EXAMPLES = 20

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...core import Array
-from ..overview import FREQUENCIES
+from ..measuring.mean_spectrum import FREQUENCIES
 from .canvas import PALETTE, Drawing, colour, grid
 from .tables import Grid
 

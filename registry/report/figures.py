@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ...core import BROADBAND, Array, Place, mean_defined
-from ..statistics import VERSUS
-from ..subjects import Subjects
+from ..study.statistics import VERSUS
+from ..study.subjects import Subjects
 from . import head, plots
 from .canvas import Drawing
 from .findings import place, worded

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...core import BROADBAND, StatisticalTest
-from ..notes import some_of
-from ..statistics import VERSUS
+from ..execution.kept_warnings import some_of
+from ..study.statistics import VERSUS
 
 # From the finest level to the coarsest.
 _SITES = {

@@ -12,26 +12,26 @@ import pandas as pd
 import tomli_w
 
 from ...core import REGIONS, Array, Exhibit
-from ..covariates import age_and_sex
-from ..describe import methods_in
-from ..naming import measure_names
-from ..notes import span
-from ..pool import Pool
-from ..quality import confounds
-from ..regions import atlas_of, atlas_regions
-from ..results import REPORT, Results
+from ..catalogue.plain_data import methods_in
+from ..execution.kept_warnings import span
+from ..execution.output_folder import FIGURES
+from ..execution.pool import Pool
+from ..measuring.regions import atlas_of, atlas_regions
+from ..results.files import REPORT, Results
 from ..spec import RunSpec
-from ..statistics import LEADING, named_tests
-from ..storage import FIGURES
-from ..subjects import Subjects
-from ..table import KEYS
+from ..spec.result_names import measure_names
+from ..study.covariates import age_and_sex
+from ..study.quality import confounds
+from ..study.statistics import LEADING, named_tests
+from ..study.subjects import Subjects
+from ..study.table import KEYS
 from . import findings, tables
-from .account import Account
 from .canvas import Drawing, drawn, embedded, template
 from .classification import classification_part
 from .cleaning import cleaning_drawings, cleaning_table
 from .exhibits import exhibit_drawings
 from .figures import Figures
+from .methods_text import Account
 from .sweeps import sweep_drawings
 
 MOST_FIGURES = 72

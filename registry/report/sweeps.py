@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ..naming import Name
+from ..spec.result_names import Name
 from . import plots
 from .canvas import PALETTE, Drawing
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...core import mean_defined
-from ..notes import some_of
-from ..subjects import Subjects
+from ..execution.kept_warnings import some_of
+from ..study.subjects import Subjects
 from .findings import p_value, place
 
 MOST_ROWS = 12

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from eegplug import registry
-from eegplug.registry.manual import manual
+from eegplug.registry.spec.method_help import manual
 
 from support import command, noise, plugin, write_edf
 

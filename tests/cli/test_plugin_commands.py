@@ -7,7 +7,7 @@ import pytest
 
 from eegplug import registry
 from eegplug.core import SpecError
-from eegplug.registry.scaffold import write_package
+from eegplug.registry.catalogue.scaffold import write_package
 
 from support import ROOT, command, plugin
 
@@ -52,11 +52,8 @@ def test_new_plugin_refuses_and_writes_nothing(tmp_path, name, kind, message):
     assert len(list(tmp_path.iterdir())) == 1
 
 
-@pytest.mark.parametrize("page", ["guide", "design"])
-def test_a_plugin_on_a_page_works_as_it_stands(tmp_path, install, request, page):
+def test_the_guides_plugin_works_as_it_stands(tmp_path, install):
     path = ROOT / "docs/plugins.md"
-    if page == "design":
-        path = request.getfixturevalue("shared") / "design.md"
     code = re.search(r"```python\n(.*?)```", path.read_text(encoding="utf-8"), re.S)[1]
     name = re.search(r'name = "(\w+)"', code)[1]
     install("third_party", code)

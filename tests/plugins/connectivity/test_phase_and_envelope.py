@@ -8,7 +8,7 @@ from scipy.signal import hilbert
 
 from eegplug import registry
 from eegplug.core import SpecError
-from eegplug.plugins._analytic import analytic
+from eegplug.plugins._kernels.analytic import analytic
 
 from support import expected, noise, raw_of, real_recording, run
 

@@ -1,0 +1,1 @@
+"""The numeric kernels that several kinds of method share."""

@@ -1,0 +1,61 @@
+"""The analytic signal of a band, in single precision."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from ...core import Array, Band, SpecError
+from .filters import taps
+from .usable import usable
+
+Single = NDArray[np.float32]
+
+
+class Analytic(NamedTuple):
+    real: Single
+    imaginary: Single
+
+
+def standardised(x: Array, centre: bool = True) -> Array:
+    """Each signal over its RMS, so that single precision suits any unit. Bad ones become 0."""
+    good = usable(x)[..., None]
+    x = x if good.all() else np.where(good, x, 0)
+    x = x - x.mean(axis=-1, keepdims=True) if centre else x
+    return np.asarray(x * (np.einsum("...t,...t", x, x)[..., None] / x.shape[-1] + ~good) ** -0.5)
+
+
+@lru_cache(64)
+def _response(samples: int, sfreq: float, low: float, high: float) -> tuple[int, int, Any]:
+    """The padding on each side, the transform's length, and the filter's gain at each bin."""
+    if not 0 <= low < high:
+        raise SpecError(f"a band is (low, high) in Hz, not ({low:g}, {high:g})")
+    Band.model_validate((low, high)).check(sfreq)
+    kernel = taps(sfreq, low, high)
+    half = len(kernel) // 2
+    points = fft.next_fast_len(samples + 2 * half, real=True)
+    centred = np.roll(np.pad(kernel, (0, points - len(kernel))), -half)
+    return half, points, fft.rfft(centred).real.astype(np.float32)
+
+
+def analytic(x: NDArray[Any], sfreq: float, band: tuple[float, float] | None) -> Analytic:
+    """Of standardised signals. One transform serves both the filter and the Hilbert transform.
+
+    The filter is that of the `bandpass` step, and as there the ends are mirrored. Without a
+    band, it is the plain Hilbert transform of the signal as it is.
+    """
+    n = x.shape[-1]
+    if band is None:
+        # The mean has no Hilbert transform, and a large one would use up the digits.
+        centred = np.subtract(x, x.mean(axis=-1, keepdims=True), out=np.empty(x.shape, np.float32))
+        return Analytic(x.astype(np.float32), fft.irfft(-1j * fft.rfft(centred), n))
+    half, points, gain = _response(n, sfreq, *band)
+    widths = [(0, 0)] * (x.ndim - 1) + [(half, half)]
+    padded = np.pad(np.asarray(x, np.float32), widths, "reflect", reflect_type="odd")
+    spectrum = fft.rfft(padded, points)
+    spectrum *= gain
+    real = fft.irfft(spectrum, points)[..., half : half + n].copy()
+    spectrum *= -1j
+    return Analytic(real, fft.irfft(spectrum, points)[..., half : half + n].copy())

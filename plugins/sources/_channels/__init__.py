@@ -1,0 +1,1 @@
+"""Which rows are EEG, what they are called, and their unit."""

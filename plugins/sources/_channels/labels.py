@@ -1,0 +1,73 @@
+"""Which channels are EEG, and what they are called."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ....core import electrode
+
+_EAR = re.compile(r"[AM][12]", re.I)
+_REFERENCE = re.compile(
+    r"ref\w*|le|re|ar|av|avg|ave|average|car|cms|lm|org|([AM][12]\+?)+|A12|G2", re.I
+)
+_ARTEFACT = re.compile(r"EOG|ECG|EKG|\b[LR]OC\b", re.I)
+_OTHER = re.compile(
+    r"EMG|^POL\b|photic|resp|trig|status|stim|^sti\b|mark|event|annotation|^temp|pulse|pleth|s[pa]o2"
+    r"|^DC\s?\d|^EXG\d|^IBI$|burst|suppr|accel|gyro|\baux|chin|snore|flow|thora|abdo|gsr|^ref$",
+    re.I,
+)
+
+
+class Channels(NamedTuple):
+    """Each label's standard name. A label in neither mapping is of no use to any step."""
+
+    eeg: dict[str, str]
+    auxiliary: dict[str, str]
+
+
+def sort_labels(types: Mapping[str, str], rename: Mapping[str, str]) -> Channels:
+    """Sort labels, given with the types that MNE guessed, into EEG and the rest.
+
+    MNE types nearly everything in an EDF file as EEG, so the label decides. Labels that say
+    nothing, such as E17 or Ch3, are EEG unless they are a few extras beside a standard montage.
+    """
+    parts = {label: _split(rename.get(label, label)) for label in types}
+    # BioSemi's large caps count A1, A2, A3, …: there, no name means what it does in the 10-20.
+    lettered = any(first == "A3" for first, _ in parts.values())
+    seconds = Counter(electrode(b) for a, b in parts.values() if electrode(a) and electrode(b))
+    common = next(iter(seconds)) if len(seconds) == 1 and seconds.total() > 2 else None
+
+    eeg, auxiliary, unnamed = {}, {}, {}
+    for label, (first, second) in parts.items():
+        referential = not second or _REFERENCE.fullmatch(second)
+        site, other = electrode(first), electrode(second)
+        if label in rename:
+            eeg[label] = site if site and referential else rename[label]
+        elif types[label] in ("eog", "ecg") or _ARTEFACT.search(label):
+            auxiliary[label] = label
+        elif types[label] != "eeg" or _OTHER.search(label):
+            continue
+        elif lettered:
+            eeg[label] = first if referential else label
+        elif _EAR.fullmatch(first):
+            auxiliary[label] = label if _EAR.fullmatch(second) else first.upper()
+        elif site and (referential or (other and other == common)):
+            eeg[label] = site
+        elif site and other:
+            eeg[label] = f"{site}-{other}"
+        else:
+            unnamed[label] = label.strip()
+    if len(eeg) < min(8, len(unnamed) + 1):
+        return Channels(eeg | unnamed, auxiliary)
+    numbered = {label: name for label, name in unnamed.items() if re.fullmatch(r"E\d+", name)}
+    return Channels(eeg | numbered if len(numbered) >= 16 else eeg, auxiliary)
+
+
+def _split(label: str) -> tuple[str, str]:
+    """`EEG Fp1-Ref` gives Fp1 and Ref."""
+    bare = re.sub(r"^EEG[\s_:-]*(?=[A-Za-z])", "", label.strip(), flags=re.I)
+    bare = re.sub(r"(?<=\w)-\d$", "", bare)  # MNE numbers a label that occurs twice.
+    bare = re.sub(r"(?<=[\dz])(?=ref$)", "-", bare, flags=re.I)  # MATLAB drops the hyphen.
+    first, *rest = re.split(r"\s*[-:_]\s*", bare, maxsplit=1)
+    return first.rstrip(". "), "".join(rest).rstrip(". ")

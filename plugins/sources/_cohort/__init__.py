@@ -1,0 +1,1 @@
+"""Which files are recordings, and whose they are."""

@@ -1,0 +1,1 @@
+"""Which methods exist, and how a name and its parameters become one."""

@@ -1,0 +1,51 @@
+"""Partial results, each stored under the hash of what it depends on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core import Values
+from .npz_archive import pack, unpack
+from .output_folder import write_atomically
+
+
+@dataclass
+class Measurement:
+    values: list[Values] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def pack(self) -> tuple[Any, dict[str, Any]]:
+        """What is JSON, and what is an array."""
+        blocks = [{**vars(block), "values": block.values.shape} for block in self.values]
+        numbers = np.concatenate([[], *(block.values.ravel() for block in self.values)])
+        return {"blocks": blocks, "notes": self.notes}, {"numbers": numbers}
+
+    @classmethod
+    def unpack(cls, about: Any, arrays: Mapping[str, Any]) -> "Measurement":
+        values, numbers = [], arrays["numbers"]
+        for block in about["blocks"]:
+            own, numbers = np.split(numbers, [int(np.prod(block["values"]))])
+            shaped = {"sites": tuple(block["sites"]), "values": own.reshape(block["values"])}
+            values.append(Values(**block | shaped))
+        return cls(values, about["notes"])
+
+
+@dataclass(frozen=True)
+class Cache:
+    """Without a folder, it keeps nothing."""
+
+    folder: Path | None
+
+    def read(self, key: str) -> tuple[Any, dict[str, Any]] | None:
+        try:
+            return unpack(self.folder / f"{key}.npz") if self.folder else None
+        except ValueError:
+            return None  # Missing or damaged: it is computed again.
+
+    def write(self, key: str, about: Any, arrays: Mapping[str, Any]) -> None:
+        if self.folder:
+            content = pack(about, arrays)
+            write_atomically(self.folder / f"{key}.npz", lambda path: path.write_bytes(content))

@@ -1,0 +1,70 @@
+"""Hashes of everything that a result depends on."""
+
+import hashlib
+import json
+import sys
+import uuid
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core import Recording
+from ..catalogue.plain_data import describe, methods_in, walk
+
+LIBRARIES = ("numpy", "scipy", "mne", "numba", "scikit-learn", "python-picard")
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def of_file(path: Path) -> str:
+    """The SHA-256 of a file; for a folder, a hash of the files in it."""
+    if path.is_dir():
+        inside = sorted(file for file in path.rglob("*") if file.is_file())
+        return digest([(file.relative_to(path).as_posix(), of_file(file)) for file in inside])
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def of_samples(samples: np.ndarray[Any, Any]) -> str:
+    return hashlib.sha256(np.ascontiguousarray(samples).data).hexdigest()
+
+
+def of_recording(recording: Recording, samples: str) -> str:
+    """A hash of what was read, so it covers every file, unit and label that went into it."""
+    auxiliary = {name: of_samples(x) for name, x in recording.auxiliary.items()}
+    marks = describe([recording.spans, recording.annotations, recording.removed])
+    return digest(samples, recording.sfreq, recording.channels, marks, auxiliary, recording.mains)
+
+
+class Settings:
+    """Hashes settings together with the code that they run and the files that they name."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, str] = {}
+        self._common = [self.of_code(__name__), *map(version, LIBRARIES)]
+
+    def __call__(self, settings: Any) -> str:
+        modules = {base.__module__ for method in methods_in(settings) for base in method.__mro__}
+        code = {self.of_code(m) for m in modules - {"abc", "builtins", "pydantic.main", "typing"}}
+        files = [of_file(p) for p in walk(settings) if isinstance(p, Path) and p.exists()]
+        return digest(describe(settings), sorted(code), files, self._common)
+
+    def of_code(self, module: str) -> str:
+        """A hash of the whole package that holds the module, since kernels live beside it."""
+        while getattr(sys.modules.get(parent := module.rpartition(".")[0]), "__file__", None):
+            module = parent
+        if module not in self._code:
+            loaded = sys.modules.get(module)
+            file = Path(getattr(loaded, "__file__", None) or "")
+            if not file.is_file():
+                # Code typed at a prompt cannot be told from its earlier versions.
+                self._code[module] = uuid.uuid4().hex
+            else:
+                files = sorted(file.parent.rglob("*")) if hasattr(loaded, "__path__") else [file]
+                kept = (f for f in files if f.is_file() and "__pycache__" not in f.parts)
+                self._code[module] = digest([of_file(f) for f in kept])
+        return self._code[module]

@@ -1,0 +1,97 @@
+"""Writing files so that a crash or a full disk leaves none half-written."""
+
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ...core import EegplugError, SpecError
+
+Writer = Callable[[Path], object]
+RECORD = "run.json"
+FIGURES = "figures"
+
+
+def write_atomically(path: Path, write: Writer) -> None:
+    """Have `write` fill a temporary file, which then takes the place of `path`."""
+    temporary = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        write(temporary)
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+class Folder:
+    """A results folder. It remembers which files eegplug wrote, and touches no others."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.private = path / ".eegplug"
+        self.cache = self.private / "cache"
+        self._ledger = self.private / "files.json"
+
+    @contextmanager
+    def claimed(self, names: tuple[str, ...]) -> Iterator[None]:
+        """Hold the folder for one run that may write `names`."""
+        if self.path.exists() and not self.path.is_dir():
+            raise SpecError(f"{self.path} is a file. Give a folder for the results.")
+        self._refuse_foreign(names)
+        self.cache.mkdir(parents=True, exist_ok=True)
+        try:
+            with FileLock(self.private / "lock", timeout=0):
+                for leftover in self.private.rglob(".*.part"):
+                    leftover.unlink(missing_ok=True)
+                yield
+        except Timeout:
+            raise EegplugError(
+                f"another run is writing to {self.path}. Wait for it, or choose another folder."
+            ) from None
+
+    def publish(self, writers: Mapping[str, Writer]) -> None:
+        """Replace the earlier results. The run's record comes last, and marks them as whole."""
+        staging = self.private / "staging"
+        shutil.rmtree(staging, ignore_errors=True)
+        (staging / FIGURES).mkdir(parents=True)
+        try:
+            for name, write in writers.items():
+                write_atomically(staging / name, write)
+            self._refuse_foreign(tuple(writers))
+            earlier = self._owned()
+            self._own(earlier | set(writers))
+            for name in sorted(earlier, key=lambda name: name != RECORD):
+                (self.path / name).unlink(missing_ok=True)
+            for name in sorted(writers, key=lambda name: name == RECORD):
+                (self.path / name).parent.mkdir(exist_ok=True)
+                (staging / name).replace(self.path / name)
+            self._own(set(writers))
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+
+    def _owned(self) -> set[str]:
+        try:
+            names = [Path(name) for name in json.loads(self._ledger.read_text())]
+            return {f"{FIGURES}/" * (path.parts[:1] == (FIGURES,)) + path.name for path in names}
+        except (FileNotFoundError, ValueError):
+            return set()
+
+    def _own(self, names: set[str]) -> None:
+        write_atomically(self._ledger, lambda path: path.write_text(json.dumps(sorted(names))))
+
+    def _refuse_foreign(self, names: tuple[str, ...]) -> None:
+        owned = self._owned()
+        foreign = [n for n in names if n not in owned and os.path.lexists(self.path / n)]
+        if os.path.lexists(figures := self.path / FIGURES) and not figures.is_dir():
+            foreign.append(FIGURES)
+        if foreign:
+            raise SpecError(
+                f"{self.path} holds {', '.join(foreign)}, which eegplug has no record of writing. "
+                "Move that away, or choose another folder."
+            )

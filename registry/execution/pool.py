@@ -1,0 +1,130 @@
+"""Running many small jobs on this machine's cores or on a cluster, with a progress bar."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import joblib
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from threadpoolctl import threadpool_limits
+
+from ...core import EegplugError, SpecError, warn
+from .cluster import Cluster, Needs, connected
+
+T = TypeVar("T")
+R = TypeVar("R")
+DIED = "its worker process died twice, most likely for lack of memory"
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Where jobs run. BLAS gets one thread in each, so sums never change their order."""
+
+    jobs: int | None = None
+    progress: bool = False
+    scheduler: Any = None
+    cluster: Cluster | None = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.jobs < 1 and self.jobs != -1:
+            raise SpecError(f"jobs must be 1 or more, or -1 for every core, not {self.jobs}")
+
+    @contextmanager
+    def ready_for(self, settings: Any, *paths: Path | None) -> Iterator["Pool"]:
+        """The pool, with any cluster connected and checked for those methods and paths."""
+        if self.scheduler is None:
+            yield self
+        else:
+            with connected(self.scheduler, Needs.of(settings, paths)) as cluster:
+                yield replace(self, cluster=cluster)
+
+    @property
+    def cores(self) -> int:
+        return int(joblib.cpu_count() if self.jobs in (None, -1) else self.jobs)
+
+    def threads(self, items: int) -> int:
+        """How many threads each of so many jobs may use."""
+        return 1 if self.cluster else max(1, self.cores // max(1, items))
+
+    def each(
+        self,
+        function: Callable[[T], R],
+        items: Sequence[T],
+        title: str,
+        lost: Callable[[T], R] | None = None,
+    ) -> list[R]:
+        """`function` of every item, in order. `lost` stands in where an item kills its worker."""
+        results, finished = {}, (self.cluster or self).finished(function, items)
+        for at, result in _tracked(finished, len(items), title, self.progress):
+            if isinstance(result, ChildProcessError):
+                if lost is None:
+                    raise EegplugError(
+                        f"{title.lower()} failed: {DIED}. What was finished is kept: free some "
+                        "memory, and run the same command again."
+                    )
+                result = lost(items[at])
+            results[at] = result
+        return [results[at] for at in range(len(items))]
+
+    def finished(self, function: Callable[[T], R], items: Sequence[T]) -> Iterator[tuple[int, Any]]:
+        left, workers = dict(enumerate(items)), max(1, min(self.cores, len(items)))
+        while left:
+            try:
+                for at, result in _in_processes(function, dict(left), workers):
+                    del left[at]
+                    yield at, result
+            except BrokenProcessPool:
+                warn("a worker process died, and its work was done again")
+                # Those that may have been running go one at a time, with all the memory.
+                for at in list(left)[:workers]:
+                    try:
+                        yield from list(_in_processes(function, {at: left.pop(at)}, workers))
+                    except BrokenProcessPool:
+                        yield at, ChildProcessError()
+
+
+def _in_processes(
+    function: Callable[[T], R], items: Mapping[int, T], workers: int
+) -> Iterator[tuple[int, R]]:
+    calls = (joblib.delayed(_numbered)(function, *pair) for pair in items.items())
+    start = {"initializer": _end_with, "initargs": (os.getpid(),)}
+    with threadpool_limits(1), joblib.parallel_config("loky", inner_max_num_threads=1, **start):
+        yield from joblib.Parallel(
+            workers, return_as="generator_unordered", batch_size=1, max_nbytes=None
+        )(calls)
+
+
+def _numbered(function: Callable[[T], R], at: int, item: T) -> tuple[int, R]:
+    return at, function(item)
+
+
+def _end_with(parent: int) -> None:
+    """A worker whose run was killed would otherwise compute on, for nobody."""
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The run itself answers Ctrl-C, and ends them.
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _tracked(items: Iterable[T], total: int, title: str, progress: bool) -> Iterator[T]:
+    if not progress:
+        yield from items
+        return
+    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn())
+    remaining = Progress.get_default_columns()[-1]
+    with Progress(*columns, remaining, console=Console(stderr=True), redirect_stdout=False) as bar:
+        yield from bar.track(items, total, description=title)

@@ -1,0 +1,1 @@
+"""One recording, from its file to its values."""

@@ -1,0 +1,131 @@
+"""Reading one recording, and finding out whether the spec suits it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ...core import (
+    Array,
+    DataError,
+    EegplugError,
+    Entry,
+    Layout,
+    Measure,
+    Preprocessor,
+    Recording,
+    Removal,
+    SpecError,
+    limits,
+)
+from ..execution.kept_warnings import by_note, collected
+from ..execution.pool import DIED
+from .mean_spectrum import MeanSpectrum
+from .missing_samples import screened
+
+
+@dataclass
+class Reading:
+    """What became of one recording."""
+
+    name: str
+    as_read: Layout | None = None
+    layout: Layout | None = None
+    """As the measures see it, once the spec has been checked against it."""
+    notes: list[str] = field(default_factory=list)
+    quality: dict[str, Any] = field(default_factory=dict)
+    hashes: dict[str, str] = field(default_factory=dict)
+    error: EegplugError | None = None
+    """Why it is excluded."""
+
+    spectra: list[Array] = field(default_factory=list)
+    """As read, and after preprocessing."""
+
+    @classmethod
+    def lost(cls, entry: Entry) -> Self:
+        return cls(entry.recording, error=EegplugError(f"{DIED}. Free some, and run again"))
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Keep the warnings, and let a failure cost only this recording."""
+        try:
+            with collected(self.notes):
+                yield
+        except EegplugError as error:
+            self.error = error.with_traceback(None)
+
+
+class PluginError(EegplugError):
+    """A plugin raised something that it should not have."""
+
+
+@contextmanager
+def blamed_on(name: str) -> Iterator[None]:
+    """Put the name of the step before whatever goes wrong in it."""
+    try:
+        yield
+    except (SpecError, DataError) as error:
+        raise (SpecError if isinstance(error, SpecError) else DataError)(
+            f"{name}: {error}"
+        ) from None
+    except MemoryError as error:
+        raise PluginError(f"{name} ran out of memory ({error}). Try fewer jobs") from None
+    except Exception as error:
+        raise PluginError(f"{name} failed with {type(error).__name__}: {error}") from None
+
+
+def read(entry: Entry, reading: Reading) -> Recording:
+    """Load a recording, and note its layout and its faults."""
+    try:
+        recording = entry.load()
+    except EegplugError:
+        raise
+    except Exception as error:
+        raise PluginError(f"its source failed with {type(error).__name__}: {error}") from None
+    data = np.asarray(recording.data, np.float64)
+    if data.ndim != 2 or len(data) != len(recording.channels) or not data.size:
+        raise DataError(
+            f"it has {len(recording.channels)} channels, but samples of shape {data.shape}"
+        )
+    limits.check_size(*data.shape)
+    recording = replace(recording, data=data)
+    if marked := data.shape[1] - sum(stop - start for start, stop in recording.spans):
+        removal = Removal("seconds", "marked bad", marked / recording.sfreq)
+        recording = replace(recording, removed=(*recording.removed, removal))
+    reading.quality |= {
+        "sfreq": recording.sfreq,
+        "seconds": recording.layout.seconds,
+        "channels": len(recording.channels),
+        "channels_left_out": ", ".join(recording.left_out),
+    }
+    recording = screened(recording)
+    spectrum = MeanSpectrum.of(recording)
+    if spectrum.mains:
+        recording = replace(recording, mains=spectrum.mains)
+    reading.layout = reading.as_read = recording.layout
+    reading.spectra, reading.quality["mains"] = [spectrum.power], recording.mains or None
+    return recording
+
+
+def check(
+    layout: Layout, steps: Sequence[Preprocessor], epoch_seconds: float, measures: Sequence[Measure]
+) -> Layout:
+    """The layout that the measures will see. SpecError if a step does not suit the recording."""
+    for step in steps:
+        with blamed_on(step.name):
+            layout = step.check(layout)
+    layout = layout._replace(epoch_seconds=epoch_seconds)
+    for measure in measures:
+        with blamed_on(measure.label or measure.name):
+            measure.check(layout)
+    return layout
+
+
+def refuse_if_none_left(readings: Sequence[Reading]) -> None:
+    """When no recording can be used, the run has failed; and if the spec is why, say so."""
+    if all(reading.error for reading in readings):
+        reasons = by_note({reading.name: [str(reading.error)] for reading in readings})
+        kind = SpecError if any(isinstance(r.error, SpecError) for r in readings) else EegplugError
+        raise kind("no recording can be used:" + "".join(f"\n  {line}" for line in reasons[:10]))

@@ -1,0 +1,48 @@
+"""A whole recording's mean spectrum, and the mains hum in it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import Array, Recording
+
+SECONDS = 2
+MOST_SEGMENTS = 40
+FREQUENCIES = np.arange(1, 201) / SECONDS
+MAINS = (50, 60)
+HUM = 4  # Times the power beside it. Noise alone stays under 2 in a few seconds of EEG.
+
+
+class MeanSpectrum(NamedTuple):
+    power: Array
+    """µV²/Hz at FREQUENCIES, averaged over channels and segments; NaN where there is none."""
+
+    @classmethod
+    def of(cls, recording: Recording) -> "MeanSpectrum":
+        length, live = round(SECONDS * recording.sfreq), ~recording.flat
+        starts = [at for a, b in recording.unbroken() for at in range(a, b - length + 1, length)]
+        if not starts or not live.any() or length < 4:
+            return cls(np.full(len(FREQUENCIES), np.nan))
+        starts, taper = starts[:: -(-len(starts) // MOST_SEGMENTS)], np.hanning(length)
+        total = np.zeros(length // 2 + 1)
+        for at in starts:
+            x = recording.data[live, at : at + length]
+            transform = np.fft.rfft((x - x.mean(axis=1, keepdims=True)) * taper)
+            total += (transform.real**2 + transform.imag**2).mean(axis=0)
+        density = 2 * total / len(starts) / recording.sfreq / (taper @ taper)
+        own = np.fft.rfftfreq(length, 1 / recording.sfreq)
+        return cls(np.interp(FREQUENCIES, own[:-1], density[:-1], right=np.nan))
+
+    @property
+    def mains(self) -> float:
+        """50 or 60 where a peak stands out there, else 0."""
+        peaks = {0: float(HUM)}
+        for frequency in MAINS:
+            distance = abs(FREQUENCIES - frequency)
+            at, beside = (
+                self.power[distance <= 0.5],
+                self.power[(distance >= 1.5) & (distance <= 3)],
+            )
+            if np.isfinite(at).all() and (level := np.nanmax(beside)) > 0:
+                peaks[frequency] = at.max() / level
+        return max(peaks, key=lambda frequency: peaks[frequency])

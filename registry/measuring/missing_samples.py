@@ -1,0 +1,94 @@
+"""Finding what is not signal in a recording as it was read, before a filter disguises it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core import Array, DataError, Recording, Removal, warn
+from ...core.recording import clean_mask
+from ..execution.kept_warnings import some_of
+
+PLAUSIBLE = (0.1, 5000)  # Microvolts: the typical channel's SD lies far inside this in any EEG.
+FLAT_SECONDS = 0.5
+FLAT_SAMPLES = 20
+CLIPPED_SECONDS = 0.01
+CLIPPED_SAMPLES = 3
+
+
+def screened(recording: Recording) -> Recording:
+    """Mark flat, clipped and non-finite samples as missing, which costs every channel those epochs.
+
+    A channel that lacks most of what the others have is dead instead, and is made wholly flat.
+    """
+    recording = _without_absent(recording)
+    if recording.flat.all():
+        raise DataError("every channel is flat")
+    if recording.flat.any():
+        names = np.array(recording.channels)[recording.flat]
+        warn(f"flat channels, whose values are empty unless interpolated: {', '.join(names)}")
+    kept = np.flatnonzero(recording.finite)
+    kept = kept[:: 1 + len(kept) // 5000]
+    typical = np.median(recording.data[:, kept][~recording.flat].std(axis=1))
+    if not PLAUSIBLE[0] < typical < PLAUSIBLE[1]:
+        size = f"under {PLAUSIBLE[0]}" if typical <= PLAUSIBLE[0] else f"over {PLAUSIBLE[1]}"
+        warn(f"an SD of {size} µV is implausible for EEG; check the unit")
+    return recording
+
+
+def _without_absent(recording: Recording) -> Recording:
+    data, sfreq = recording.data, recording.sfreq
+    absent, clipped = np.zeros((2, *data.shape), bool)
+    for row, *masks in zip(data, absent, clipped, strict=True):
+        _mark(row, sfreq, *masks)
+    if not absent.any() and not clipped.any():
+        return recording
+    present = data.shape[1] - absent.sum(axis=1)
+    if not present.any():
+        raise DataError("every channel is flat, or holds no numbers")
+    # Clipping is brief, but a channel that clips every few seconds would leave no whole epoch.
+    starts = np.arange(0, data.shape[1], max(1, round(5 * sfreq)))
+    often = np.logical_or.reduceat(clipped, starts, axis=1).mean(axis=1)
+    dead = (present < present.max() / 2) | ((often > np.median(often) + 0.5) & (len(starts) > 3))
+    lost, removed = np.zeros(data.shape[1], bool), recording.removed
+    inside = clean_mask(recording)
+    for cause, faults in (("flat, NaN or infinite", absent), ("clipped", clipped)):
+        anywhere = faults.any(axis=0, where=~dead[:, None])
+        own = anywhere & inside & ~lost
+        if own.any():
+            names = np.array(recording.channels)[faults.any(axis=1) & ~dead].tolist()
+            warn(
+                f"{own.sum() / sfreq:.3g} s are {cause} in {some_of(names)}; the epochs that hold "
+                "them are left out"
+            )
+            removed += (Removal("seconds", cause.partition(",")[0], float(own.sum() / sfreq)),)
+        lost |= anywhere
+    if lost.all():
+        raise DataError("at every moment, some channel is flat or holds no number")
+    data = np.where(lost, np.nan, data)
+    data[dead] = 0
+    return replace(recording, data=data, removed=removed)
+
+
+def _mark(row: Array, sfreq: float, absent: Any, clipped: Any) -> None:
+    """Fill in one channel's masks. Clipping is a plateau at its highest or lowest value."""
+    np.logical_not(np.isfinite(row), out=absent)
+    equal = np.flatnonzero(row[1:] == row[:-1])
+    if not len(equal):
+        return
+    ends = np.flatnonzero(np.diff(equal) > 1)
+    first, last = equal[np.r_[0, ends + 1]], equal[np.r_[ends, -1]] + 1
+    lengths = last - first + 1
+    flat = lengths >= max(FLAT_SAMPLES, round(FLAT_SECONDS * sfreq))
+    rails = [row.min(where=~absent, initial=np.inf), row.max(where=~absent, initial=-np.inf)]
+    at_rail = np.isin(row[first], rails) & ~flat
+    cut = at_rail & (lengths >= max(CLIPPED_SAMPLES, CLIPPED_SECONDS * sfreq))
+    if cut.any():
+        # A smooth peak repeats its value too, but creeps up to it by the converter's last bit.
+        with np.errstate(invalid="ignore"):
+            steps = abs(np.diff(row))
+        smallest = steps.min(where=steps > 0, initial=np.inf)
+        cut &= np.median(steps[np.maximum(first[cut] - 1, 0)]) > 4 * smallest
+    for mask, runs in ((absent, flat), (clipped, cut)):
+        for start, stop in zip(first[runs], last[runs], strict=True):
+            mask[start : stop + 1] = True

@@ -1,0 +1,85 @@
+"""Bringing new recordings into the form of those that a model or norms were made from."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core import DataError, Entry, Layout, Preprocessor, Recording, Source, SpecError, warn
+from ..catalogue.building import get
+from ..catalogue.discovery import derived_from, find
+from ..catalogue.plain_data import describe
+from ..execution.kept_warnings import collected
+from ..spec import RunSpec, load_spec, suggest_source
+from .loading import check
+from .missing_samples import screened
+
+
+def origin(spec: RunSpec, layouts: Sequence[Layout]) -> dict[str, Any]:
+    """What must be stored to measure new recordings alike. `layouts` are as they were read."""
+    source, montages = describe(spec.source), [layout.channels for layout in layouts]
+    every = list(dict.fromkeys(channel for montage in montages for channel in montage))
+    unneeded = ("source", "statistics", "classification")
+    return {
+        "simulated": spec.source.simulated,
+        "spec": {key: value for key, value in describe(spec).items() if key not in unneeded},
+        "reading": {
+            key: source[key] for key in ("plugin", *spec.source.reading_options) if key in source
+        },
+        "rates": sorted({layout.sfreq for layout in layouts}),
+        "channels": every,
+        "needed_channels": [c for c in every if all(c in montage for montage in montages)],
+    }
+
+
+def matched(about: dict[str, Any], recordings: Sequence[Any]) -> tuple[RunSpec, list[Entry]]:
+    """The stored spec, and the entries of paths or MNE objects, given what `origin` stored."""
+    if not (sources := [_source(given, about["reading"]) for given in recordings]):
+        raise SpecError("give at least one recording")
+    spec = load_spec({**about["spec"], "source": sources[0]})
+    # Workers need the steps alone, and a source may hold every recording's samples.
+    steps = spec.model_copy(update={"source": None})
+    entries = (entry for source in sources for entry in source.entries())
+    return spec, [replace(e, load=partial(_as_before, e.load, about, steps)) for e in entries]
+
+
+def _source(given: Any, reading: dict[str, Any]) -> Any:
+    data = Path(given).absolute() if isinstance(given, str | os.PathLike) else given
+    if not (table := suggest_source(data)):
+        raise SpecError(f"{given} is no recording that an installed source reads. Check the path.")
+    own = find(table["plugin"], Source).reading_options
+    table |= {key: value for key, value in reading.items() if key in own}
+    return get(table.pop("plugin"), **table)
+
+
+def _as_before(load: Callable[[], Recording], about: dict[str, Any], spec: RunSpec) -> Recording:
+    """The recording with the earlier ones' channels alone, at a rate that they had."""
+    recording = load()
+    if lacking := [name for name in about["needed_channels"] if name not in recording.channels]:
+        raise DataError(f"it lacks {', '.join(lacking)}, which all the earlier recordings had")
+    kept = np.isin(recording.channels, about["channels"])
+    channels = tuple(np.array(recording.channels)[kept].tolist())
+    recording = replace(recording, data=recording.data[kept], channels=channels)
+    rates: Sequence[float] = about["rates"]
+    own, trained = (
+        check(
+            recording.layout._replace(sfreq=rate),
+            spec.preprocess,
+            spec.epochs.seconds,
+            spec.measures,
+        )
+        for rate in (recording.sfreq, rates[-1])
+    )
+    if recording.sfreq in rates or own.sfreq == trained.sfreq:
+        return recording
+    for step in filter(None, (kind.to_rate(rates[-1]) for kind in derived_from(Preprocessor))):
+        warn(f"resampled from {recording.sfreq:g} Hz to the earlier recordings' {rates[-1]:g} Hz")
+        # Faults first: resampling would turn a flat stretch into what looks like signal.
+        with collected([]):  # Reading finds them again, and warns then.
+            recording = replace(screened(recording), removed=recording.removed)
+        return step(recording)
+    raise DataError(f"its rate is {recording.sfreq:g} Hz, and must be {rates[-1]:g} Hz")

@@ -1,0 +1,90 @@
+"""Regions of the head, and the means over them."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import (
+    REGIONS,
+    Place,
+    Preprocessor,
+    Values,
+    channel_name,
+    electrode,
+    mean_defined,
+    warn,
+)
+from ..spec import Regions
+
+Division = Mapping[str, Sequence[int]]
+
+
+def atlas_of(steps: Sequence[Preprocessor]) -> dict[str, Place]:
+    return {name: place for step in steps for name, place in step.atlas().items()}
+
+
+def atlas_regions(atlas: Mapping[str, Place]) -> dict[str, list[str]]:
+    names = dict.fromkeys(place.region for place in atlas.values())
+    return {name: [c for c, place in atlas.items() if place.region == name] for name in names}
+
+
+def divisions(
+    regions: Regions, channels: Sequence[str], atlas: Mapping[str, Place]
+) -> list[Division]:
+    """Each way of dividing these channels. Pairs of regions are taken within one division."""
+    rows = {name.casefold(): row for row, name in enumerate(channels)}
+    named: list[Mapping[str, Sequence[str]]] = []
+    if regions.standard:
+        standard = {**REGIONS, **atlas_regions(atlas)}
+        named.append({name: own for name, own in standard.items() if name not in regions.custom})
+    if regions.hemispheres:
+        sides = {"left_hemisphere": 1, "right_hemisphere": 0}
+        named.append(
+            {name: [c for c in channels if _side(c, atlas) == odd] for name, odd in sides.items()}
+        )
+    named.append(regions.custom)
+    for name, own in regions.custom.items():
+        if absent := [c for c in own if channel_name(c).casefold() not in rows]:
+            warn(f"region {name!r} is taken without {', '.join(absent)}: no such channel")
+
+    def found(names: Sequence[str]) -> list[int]:
+        return sorted({rows[key] for c in names if (key := channel_name(c).casefold()) in rows})
+
+    filled = ({name: found(own) for name, own in each.items() if found(own)} for each in named)
+    return [division for division in filled if division]
+
+
+def _side(channel: str, atlas: Mapping[str, Place]) -> int | None:
+    """1 on the left, 0 on the right, None on the midline or where the name does not say."""
+    if channel in atlas:
+        return int(atlas[channel].right < 0)
+    numbers = [re.search(r"\d+", electrode(end) or "") for end in channel.split("-")]
+    sides = {int(number[0]) % 2 if number else None for number in numbers}
+    return sides.pop() if len(sides) == 1 else None
+
+
+def means(block: Values, regions: Sequence[Division]) -> Iterator[Values]:
+    """The region, region-pair and global means of a block of channels or of pairs."""
+    if block.level not in ("channel", "pair") or not block.summarise:
+        return
+    defined = np.isfinite(block.values)
+    if block.level == "pair":
+        np.fill_diagonal(defined, False)
+    filled = np.where(defined, block.values, 0)
+    for division in regions:
+        names = tuple(division)
+        members = np.array([np.isin(range(len(filled)), rows) for rows in division.values()], float)
+        with np.errstate(invalid="ignore"):
+            if block.level == "channel":
+                mean = members @ filled / (members @ defined)
+                yield replace(block, level="region", sites=names, values=mean)
+                continue
+            mean = members @ filled @ members.T / (members @ defined @ members.T)
+        has_pairs = members.sum(axis=1) > 1
+        within = tuple(name for name, has in zip(names, has_pairs, strict=True) if has)
+        yield replace(block, level="region", sites=within, values=mean.diagonal()[has_pairs])
+        yield replace(block, level="region_pair", sites=names, values=mean)
+    overall = mean_defined(block.values[defined])
+    yield replace(block, level="global", sites=("global",), values=overall.reshape(1))

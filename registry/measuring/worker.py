@@ -1,0 +1,206 @@
+"""Measuring one recording: what a worker process does."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, get_args
+
+import numpy as np
+
+from ...core import (
+    Array,
+    Arrays,
+    CohortAnalysis,
+    DataError,
+    EegplugError,
+    Entry,
+    Measure,
+    Preprocessor,
+    Recording,
+    Signal,
+    SpecError,
+    Values,
+)
+from ...core.results import Level
+from ..execution import fingerprints
+from ..execution.cache import Cache, Measurement
+from ..execution.kept_warnings import collected, some_of
+from ..execution.pool import Pool
+from ..spec import Regions, RunSpec
+from .loading import Reading, blamed_on, check, read
+from .mean_spectrum import MeanSpectrum
+from .regions import atlas_of, divisions, means
+from .removals import removals
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The part of a spec that a worker needs, with the hashes that its results are kept under."""
+
+    preprocess: Sequence[Preprocessor]
+    epoch_seconds: float
+    regions: Regions
+    seed: int
+    measures: Sequence[Measure]
+    shared_hash: str
+    measure_hashes: Sequence[str]
+    cache: Cache
+    threads: int
+    fits: Mapping[int, Arrays] = field(default_factory=dict)
+    """What each cohort analysis has learnt, by its position in the spec."""
+
+    @classmethod
+    def of(cls, spec: RunSpec, cache: Cache, threads: int) -> "Plan":
+        hashed = fingerprints.Settings()
+        shared = (spec.preprocess, spec.epochs.seconds, spec.regions, spec.seed)
+        own = [hashed(measure.model_copy(update={"label": None})) for measure in spec.measures]
+        return cls(*shared, spec.measures, hashed(shared), own, cache, threads)
+
+
+@dataclass
+class Measured(Reading):
+    measurements: dict[int, list[Values]] = field(default_factory=dict)
+    """By the measure's position in the spec."""
+    computed: int = 0
+    """How many measures were not found in the cache."""
+    failures: list[str] = field(default_factory=list)
+    """The notes that are about a fault of a plugin or the spec, rather than the recording."""
+
+
+class Job:
+    """One recording, read and hashed. It is preprocessed only if something is not in the cache."""
+
+    def __init__(self, entry: Entry, plan: Plan, reading: Reading) -> None:
+        self.plan, self.reading = plan, reading
+        self._unprocessed = [read(entry, reading)]
+        recording = self._unprocessed[0]
+        reading.layout = check(recording.layout, plan.preprocess, plan.epoch_seconds, plan.measures)
+        reading.hashes["samples"] = fingerprints.of_samples(recording.data)
+        content = fingerprints.of_recording(recording, reading.hashes["samples"])
+        self.key = fingerprints.digest(content, plan.shared_hash)
+
+    def account(self) -> None:
+        """Note what preprocessing makes of the recording, from the cache if it is there."""
+        if stored := self.plan.cache.read(self.key):
+            self._note(**stored[0], **stored[1])
+        else:
+            _ = self.signal
+
+    def _note(self, quality: dict[str, Any], notes: list[str], spectrum: Array) -> None:
+        self.reading.spectra[1:] = [spectrum]
+        self.reading.quality |= quality
+        self.reading.notes += [note for note in notes if note not in self.reading.notes]
+
+    @cached_property
+    def signal(self) -> Signal:
+        plan = self.plan
+        notes: list[str] = []
+        recording: Recording = self._unprocessed.pop()  # Each step's input is freed after it.
+        with collected(notes):
+            at_scalp = None
+            for step in plan.preprocess:
+                if step.atlas() and at_scalp is None:
+                    at_scalp = MeanSpectrum.of(recording)
+                with blamed_on(step.name):
+                    recording = step(recording)
+            regions = divisions(plan.regions, recording.channels, atlas_of(plan.preprocess))
+        signal = Signal(recording, plan.epoch_seconds, regions, plan.seed, plan.threads)
+        epochs = len(signal.epoch_starts)
+        quality = {"seconds_used": epochs * signal.epoch_length / signal.sfreq, "epochs": epochs}
+        quality |= removals(recording)
+        spectrum = (at_scalp or MeanSpectrum.of(recording)).power
+        plan.cache.write(self.key, {"quality": quality, "notes": notes}, {"spectrum": spectrum})
+        self._note(quality, notes, spectrum)
+        return signal
+
+
+def group_for(measure: Measure, entry: Entry) -> str:
+    """No measure learns a recording's group unless it declares that it uses them."""
+    return entry.group if isinstance(measure, CohortAnalysis) and measure.uses_groups else ""
+
+
+def measure_all(plan: Plan, entries: Sequence[Entry], pool: Pool) -> list[Measured]:
+    return pool.each(partial(measure_recording, plan=plan), entries, "Measuring", Measured.lost)
+
+
+def measure_recording(entry: Entry, plan: Plan) -> Measured:
+    result = Measured(entry.recording)
+    with result.guarded():
+        job = Job(entry, plan, result)
+        if entry.path:
+            result.hashes["sha256"] = fingerprints.of_file(entry.path)
+        job.account()
+        errors = []
+        for position, measure in enumerate(plan.measures):
+            name, group = measure.label or measure.name, group_for(measure, entry)
+            fitted = plan.fits.get(position)
+            learnt = {key: fingerprints.of_samples(x) for key, x in (fitted or {}).items()}
+            key = fingerprints.digest(job.key, plan.measure_hashes[position], learnt, group)
+            if stored := plan.cache.read(key):
+                measurement = Measurement.unpack(*stored)
+            else:
+                signal = job.signal
+                try:
+                    with blamed_on(name):
+                        measurement = measure_signal(measure, signal, fitted, group)
+                except EegplugError as error:
+                    errors.append(error)
+                    continue
+                plan.cache.write(key, *measurement.pack())
+                result.computed += 1
+            result.measurements[position] = measurement.values
+            result.notes += [f"{name}: {note}" for note in measurement.notes]
+        if not result.measurements:
+            kind = SpecError if isinstance(errors[0], SpecError) else DataError
+            causes = {str(error).partition(": ")[2]: str(error) for error in reversed(errors)}
+            raise kind("; ".join(reversed(causes.values())))
+        result.notes += [f"left out of {error}" for error in errors]
+        result.failures = [str(error) for error in errors if not isinstance(error, DataError)]
+    return result
+
+
+def measure_signal(
+    measure: Measure, signal: Signal, fitted: Arrays | None = None, group: str = ""
+) -> Measurement:
+    result = Measurement()
+    with collected(result.notes):
+        # Dividing by zero on a flat channel is expected, and the NaN gets its own note.
+        warnings.simplefilter("ignore", RuntimeWarning)
+        if isinstance(measure, CohortAnalysis) and fitted is not None:
+            made = measure.score(signal, fitted, group)
+        else:
+            made = measure.measure(signal)
+        blocks = [_checked(block, measure) for block in made]
+    for block in blocks:
+        if not block.sites:
+            continue
+        own = block.sites == signal.channels
+        dead = signal.recording.flat if own else np.zeros(len(block.sites), bool)
+        if block.values.ndim == 2:
+            dead = dead | dead[:, None] | np.eye(len(dead), dtype=bool)
+        block.values[dead] = np.nan
+        # Flat channels have their own note.
+        missing = (np.isnan(block.values) & ~dead).reshape(len(dead), -1).any(axis=1)
+        if missing.any():
+            sites = some_of(np.array(block.sites)[missing].tolist())
+            part = "" if block.part is None else f"{measure.parts()[block.part].name} is "
+            reason = block.reason or "the method gave no finite value"
+            note = f"{part}undefined at {sites} because {reason}"
+            result.notes += [note] * (note not in result.notes)
+        result.values += [block, *means(block, signal.regions if own else ())]
+    return result
+
+
+def _checked(block: Values, measure: Measure) -> Values:
+    """A block that is safe to store, with infinities made undefined."""
+    values = np.asarray(block.values, np.float64)
+    shape = (len(block.sites),) * (2 if block.level.endswith("pair") else 1)
+    if block.level not in get_args(Level) or values.shape != shape:
+        raise ValueError(
+            f"its values at level {block.level!r} have shape {values.shape}, not {shape}"
+        )
+    if block.part not in (range(len(measure.parts())) or [None]):
+        raise ValueError(f"part={block.part} is not a position in its parts()")
+    values = np.where(np.isfinite(values), values, np.nan)
+    return replace(block, sites=tuple(block.sites), values=values)

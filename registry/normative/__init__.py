@@ -1,0 +1,1 @@
+"""What is learnt from healthy people, and how a person compares with it."""

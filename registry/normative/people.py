@@ -1,0 +1,124 @@
+"""One recording's values per epoch: all that the norms ever see of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from ...core import Array, DataError, Entry, Feature, SpecError, warn
+from ..execution.cache import Cache
+from ..execution.kept_warnings import by_note
+from ..execution.pool import Pool
+from ..measuring.loading import Reading, blamed_on, refuse_if_none_left
+from ..measuring.worker import Job, Plan
+from ..spec import Norms, RunSpec
+from ..spec.result_names import measure_names, method_names
+from ..study import covariates
+
+FEWEST_EPOCHS = 20
+Variable = tuple[str, str, str]
+"""A measure, a band and a site."""
+
+
+@dataclass
+class Person:
+    recording: str
+    subject: str
+    age: float
+    samples: str
+    """A hash, by which a recording is known again."""
+    common_mode: float
+    """The share of the variance that all channels have in common, which the reference sets."""
+    variables: list[Variable]
+    values: Array
+    """(epochs, variables)"""
+    virtual: dict[str, Array] = field(default_factory=dict)
+    """Per variable: each reliability with virtual epochs, and "held", the p that they are alike."""
+
+    def of(self, variables: Sequence[Variable]) -> Array:
+        column = {variable: at for at, variable in enumerate(self.variables)}
+        return self.values[:, [column[variable] for variable in variables]]
+
+
+@dataclass
+class Examined(Reading):
+    person: Person | None = None
+
+
+def examine_all(
+    spec: RunSpec, entries: Sequence[Entry], virtual: bool, pool: Pool
+) -> list[Examined]:
+    for measure in spec.measures:
+        if not isinstance(measure, Feature):
+            raise SpecError(
+                f"norms need a value per epoch, and {measure.name} is no feature. Remove it."
+            )
+    settings = spec.norms if virtual else None
+    job = partial(
+        _examine, plan=Plan.of(spec, Cache(None), pool.threads(len(entries))), settings=settings
+    )
+    found = pool.each(job, entries, "Measuring", Examined.lost)
+    refuse_if_none_left(found)
+    for line in by_note({r.name: [f"left out: {r.error}"] if r.error else r.notes for r in found}):
+        warn(line)
+    return found
+
+
+def _examine(entry: Entry, plan: Plan, settings: Norms | None) -> Examined:
+    result = Examined(entry.recording)
+    with result.guarded(), np.errstate(all="ignore"):
+        signal = Job(entry, plan, result).signal
+        live, names = ~signal.recording.flat, measure_names(plan.measures)
+        epochs, variables = signal.epochs()[:, live], list[Variable]()
+
+        def measure(some: Array) -> Array:
+            blocks = {}
+            for at, feature in enumerate(plan.measures):
+                assert isinstance(feature, Feature)
+                with blamed_on(feature.name):
+                    for band, values in feature.by_band(some.copy(), signal.sfreq).items():
+                        blocks[str(names[at, None]), band] = values
+            sites = np.array(signal.channels)[live].tolist()
+            variables[:] = [(*key, site) for key in blocks for site in sites]
+            return np.hstack(list(blocks.values()))
+
+        values = measure(epochs)
+        whole = np.isfinite(values).all(axis=1)
+        if whole.sum() < FEWEST_EPOCHS:
+            raise DataError(
+                f"only {whole.sum()} epochs have every value, and norms need {FEWEST_EPOCHS}"
+            )
+        epochs, values = epochs[whole], values[whole]
+        shared = epochs.mean(axis=1).var(axis=-1) / epochs.var(axis=-1).mean(axis=1)
+        samples, common_mode = result.hashes["samples"], float(np.median(shared))
+        person = Person(
+            entry.recording, entry.subject, _age(entry), samples, common_mode, variables, values
+        )
+        if settings and settings.virtual:
+            made = np.vstack([method(epochs, measure, plan.seed) for method in settings.virtual])
+            person.virtual = _with_virtual(
+                values, made[np.isfinite(made).all(axis=1)], settings, plan.seed
+            )
+        result.person = person
+    return result
+
+
+def _with_virtual(real: Array, made: Array, settings: Norms, seed: int) -> dict[str, Array]:
+    from scipy.stats import ks_2samp
+
+    both = np.vstack([real, made])
+    found = {
+        name: method(both, seed) for name, method in method_names(settings.reliability).items()
+    }
+    return found | {"held": ks_2samp(real, made, method="asymp").pvalue}
+
+
+def _age(entry: Entry) -> float:
+    names = [
+        name
+        for name in covariates.age_and_sex([entry])
+        if name.casefold().startswith(("age", "edad"))
+    ]
+    years = covariates.numbers(covariates.column([entry], names[0])) if names else None
+    return np.nan if years is None else float(years[0])

@@ -1,0 +1,108 @@
+"""A run's results, and their files."""
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...core import EegplugError
+from ..execution.output_folder import RECORD, Writer
+from ..measuring.stored_fit import FILE as FITTED
+
+FORMAT_VERSION = 1
+TABLES = ("measures", "statistics", "quality", "demographics", "predictions")
+CLASSIFICATION = "classification.json"
+REPORT = "report.html"
+FILES = (
+    *(f"{t}.{ending}" for t in TABLES for ending in ("csv", "parquet")),
+    REPORT,
+    RECORD,
+    FITTED,
+    CLASSIFICATION,
+    "model.json",
+    "model.skops",
+)
+# Spreadsheets run a cell that starts like this as a formula. A plain signed number is harmless.
+_FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?$)[=+\-@\t\r]")
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The tables of a run, and the record of how they were made."""
+
+    measures: pd.DataFrame
+    statistics: pd.DataFrame | None
+    quality: pd.DataFrame
+    record: dict[str, Any]
+    """What run.json holds."""
+    folder: Path | None = None
+    demographics: pd.DataFrame | None = None
+    predictions: pd.DataFrame | None = None
+    classification: dict[str, Any] | None = None
+    """What classification.json holds."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.record["warnings"])
+
+    @property
+    def complete(self) -> bool:
+        """Whether no recording was excluded and no plugin failed."""
+        return not self.record["failures"] and bool((self.quality["status"] == "ok").all())
+
+
+def writers(results: Results, ready: Mapping[str, bytes]) -> dict[str, Writer]:
+    """How to write each file of the results, and the others that are `ready`."""
+    record = json.dumps(results.record, indent=1)
+    files: dict[str, Writer] = {
+        **{name: partial(Path.write_bytes, data=content) for name, content in ready.items()},
+        RECORD: lambda path: path.write_text(record, encoding="utf-8"),
+    }
+    if results.classification:
+        summary = json.dumps(results.classification, indent=1)
+        files[CLASSIFICATION] = lambda path: path.write_text(summary, encoding="utf-8")
+    for name in TABLES:
+        if (table := getattr(results, name)) is not None:
+            files[f"{name}.csv"] = partial(write_csv, table)
+            files[f"{name}.parquet"] = partial(table.to_parquet, index=False)
+    return files
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table with an apostrophe before any text that a spreadsheet would run."""
+    safe = table.copy(deep=False)
+    for column in table.select_dtypes(exclude=["number", "bool"]):
+        texts = table[column].dropna().unique()
+        if risky := {text: f"'{text}" for text in texts if _FORMULA.match(text)}:
+            safe[column] = table[column].replace(risky)
+    safe.to_csv(path, index=False, lineterminator="\n")
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Open the results that a run stored in `folder`."""
+    folder = Path(folder)
+    try:
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        if record["format_version"] > FORMAT_VERSION:
+            raise EegplugError(
+                f"{folder} has format {record['format_version']}, and this eegplug reads up to "
+                f"{FORMAT_VERSION}. Upgrade eegplug."
+            )
+        tables: dict[str, Any] = {
+            name: pd.read_parquet(folder / f"{name}.parquet") for name in record["tables"]
+        }
+        summary = (
+            json.loads((folder / CLASSIFICATION).read_bytes()) if "predictions" in tables else None
+        )
+        tables = {"statistics": None} | tables
+        return Results(**tables, record=record, folder=folder, classification=summary)
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise EegplugError(
+            f"{folder} does not hold a whole run ({error}). Run the study into it again."
+        ) from None

@@ -1,0 +1,50 @@
+"""run.json: how a run's results were made."""
+
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any
+
+from ...core import Entry
+from ..catalogue.discovery import catalogue
+from ..catalogue.plain_data import describe, methods_in
+from ..execution.fingerprints import LIBRARIES
+from ..measuring.worker import Measured
+from ..spec import RunSpec
+from .files import FORMAT_VERSION
+
+
+def record_of(
+    spec: RunSpec, entries: Sequence[Entry], measured: Sequence[Measured]
+) -> dict[str, Any]:
+    installed = catalogue().installed
+    used = [installed[method.name] for method in methods_in(spec) if method.name in installed]
+    computed = sum(result.computed for result in measured)
+    return {
+        "format_version": FORMAT_VERSION,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "simulated": spec.source.simulated,
+        "tables": [
+            "measures",
+            "quality",
+            "demographics",
+            *(["statistics"] if spec.statistics else []),
+        ],
+        "spec": describe(spec),
+        "plugins": {each.method.name: each.package for each in used},
+        "versions": {
+            "python": platform.python_version(),
+            **{package: version(package) for package in ("eegplug", *LIBRARIES, "pandas")},
+            **{each.package: each.version for each in used},
+        },
+        "inputs": {
+            entry.recording: {"path": describe(entry.path), **result.hashes}
+            for entry, result in zip(entries, measured, strict=True)
+        },
+        "measurements": {
+            "computed": computed,
+            "reused": sum(len(result.measurements) for result in measured) - computed,
+        },
+        "failures": sorted({failure for result in measured for failure in result.failures}),
+    }

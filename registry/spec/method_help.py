@@ -1,0 +1,115 @@
+"""A method's page of the manual, made from its class."""
+
+import inspect
+import json
+import textwrap
+import typing
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from ...core import (
+    Classifier,
+    Executor,
+    Measure,
+    Method,
+    Preprocessor,
+    Preset,
+    Selector,
+    Source,
+    StatisticalTest,
+    Validation,
+)
+from ..catalogue.discovery import catalogue, derived_from, find
+from ..catalogue.plain_data import describe
+from .run_spec import Norms
+from .sweeps import nested_kind
+
+_LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+_HEADINGS = {Source: "[source]", Preprocessor: "[[preprocess]]", Measure: "[[measures]]"}
+_KEYS = {
+    StatisticalTest: "[statistics]\ntest",
+    Classifier: "[classification]\nclassifiers",
+    Selector: "[classification]\nselectors",
+    Validation: "[classification]\nvalidation",
+}
+
+
+def manual(name: str) -> str:
+    """The definition, parameters and references of a method, and how a spec uses it."""
+    method = find(name, Method)
+    installed = catalogue().installed[name]
+    sections = [
+        f"{name}  ({method.kind}, from {installed.package} {installed.version})",
+        inspect.cleandoc(method.__doc__ or ""),
+        _section("Parameters", [_parameter(*item) for item in method.model_fields.items()]),
+        _section("References", list(method.references)),
+        _section("In a spec", [snippet(method)]),
+    ]
+    return "\n\n".join(filter(None, sections))
+
+
+def _section(title: str, lines: list[str]) -> str:
+    return f"{title}\n" + textwrap.indent("\n".join(lines), "  ") if any(lines) else ""
+
+
+def _parameter(key: str, field: FieldInfo) -> str:
+    default, allowed = setting(field)
+    shown = " (required)" if field.is_required() else default and f" = {default}"
+    line = f"{key}{shown}" + f"  [{allowed}]" * bool(allowed)
+    return line + (f"\n    {field.description}" if field.description else "")
+
+
+def setting(field: FieldInfo) -> tuple[str, str]:
+    """A parameter's default as a spec writes it, and what it may be. Either can be empty."""
+    limits = [
+        f"{sign} {getattr(rule, attribute)}"
+        for rule in field.metadata
+        for attribute, sign in _LIMITS.items()
+        if hasattr(rule, attribute)
+    ]
+    if typing.get_origin(field.annotation) is typing.Literal:
+        limits.append(" or ".join(map(_toml, typing.get_args(field.annotation))))
+    has_none = field.is_required() or field.get_default() is None
+    return "" if has_none else _toml(field.get_default()), ", ".join(limits)
+
+
+def snippet(method: type[Method]) -> str:
+    if issubclass(method, Preset):
+        return f"eegplug init DATA --preset {method.name}"
+    if issubclass(method, Executor):
+        return "eegplug run study.toml --scheduler ADDRESS"
+    settings = {"plugin": method.name}
+    example = method.examples[0] if method.examples else {}
+    fields = method.model_fields
+    for key, field in fields.items():
+        if field.is_required() or (field.default is None and key in example):
+            settings[key] = example.get(key, "…")
+        elif isinstance(field.default, int | float | str):
+            settings[key] = field.default  # type: ignore[assignment]
+    for base, heading in _HEADINGS.items():
+        if issubclass(method, base):
+            return "\n".join([heading, *(f"{k} = {_toml(v)}" for k, v in settings.items())])
+    nested = _toml(settings if len(settings) > 1 else method.name)
+    for base, key in _KEYS.items():
+        if issubclass(method, base):
+            return f"{key} = {nested}"
+    for key, field in Norms.model_fields.items():
+        if (kind := nested_kind(field.annotation)) and issubclass(method, kind):
+            return f"[norms]\n{key} = {nested}"
+    for host in derived_from(Measure):
+        for key, field in host.model_fields.items():
+            if (kind := nested_kind(field.annotation)) and issubclass(method, kind):
+                return f'[[measures]]\nplugin = "{host.name}"\n{key} = {nested}'
+    return ""
+
+
+def _toml(value: Any) -> str:
+    """A value on one line."""
+    value = describe(value)
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,95 @@
+"""Reading a spec file. It is data: nothing in it is ever executed."""
+
+import json
+import re
+import tomllib
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ...core import SpecError, limits, read_text
+
+
+def _unique(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """JSON and YAML readers would keep the last of two equal keys without a word."""
+    table: dict[Any, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ValueError(f"the key {key!r} occurs twice")
+        table[key] = value
+    return table
+
+
+class _Loader(yaml.SafeLoader):
+    def construct_document(self, node: yaml.Node) -> Any:
+        # Before anything is built: merged anchors multiply a few lines into billions of values.
+        check_extent(node, _inside_node)
+        return super().construct_document(node)
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        _unique((key.value, None) for key, _ in node.value if isinstance(key, yaml.ScalarNode))
+        return super().construct_mapping(node, deep)
+
+
+def _inside_node(node: Any) -> Iterable[Any]:
+    if isinstance(node, yaml.MappingNode):
+        return chain.from_iterable(node.value)
+    return node.value if isinstance(node, yaml.SequenceNode) else ()
+
+
+def _inside(value: Any) -> Iterable[Any]:
+    return (
+        value.values()
+        if isinstance(value, Mapping)
+        else value
+        if isinstance(value, list | tuple)
+        else ()
+    )
+
+
+def check_extent(content: Any, inside: Callable[[Any], Iterable[Any]] = _inside) -> None:
+    """Refuse a spec that is nested too deeply, or is too large once its aliases are followed."""
+    level, count = [content], 0
+    for _ in range(limits.SPEC_DEPTH + 1):
+        level = list(islice(chain.from_iterable(map(inside, level)), limits.SPEC_VALUES + 1))
+        if (count := count + len(level)) > limits.SPEC_VALUES:
+            raise SpecError(f"it holds over {limits.SPEC_VALUES:,} values, the limit. Shorten it")
+    if level:
+        raise SpecError(f"it is nested over {limits.SPEC_DEPTH} deep, the limit. Flatten it")
+
+
+def parse(path: Path) -> dict[str, Any]:
+    text = read_text(path, limits.SPEC_BYTES)
+    language = {".json": "JSON", ".yaml": "YAML", ".yml": "YAML"}.get(path.suffix.lower(), "TOML")
+    try:
+        # The parsers' time grows with the square of the nesting, so the worst is caught first.
+        if re.search(r"(?:[\[{]\s*+){200}|(?:- ++){200}|(?:\.[\w\"' -]{1,64}+){200}", text):
+            raise RecursionError
+        if language == "JSON":
+            content = json.loads(text, object_pairs_hook=_unique)
+        else:
+            content = yaml.load(text, _Loader) if language == "YAML" else tomllib.loads(text)
+    except RecursionError:
+        raise SpecError(
+            f"{path} is nested over {limits.SPEC_DEPTH} deep, the limit. Flatten it."
+        ) from None
+    except SpecError as error:
+        raise SpecError(f"{path}: {error}.") from None
+    except Exception as error:  # A YAML tag on the wrong value raises nearly any type.
+        raise SpecError(f"{path} is not valid {language}: {error}.{_hint(text)}") from None
+    if not isinstance(content, dict):
+        raise SpecError(f"{path} must hold a table with `source` and `measures`.")
+    return content
+
+
+def _hint(text: str) -> str:
+    if re.search(r'"[^"\n\\]*+\\[^"\n]*+"', text):
+        return ' In a path, write / for \\, as in "C:/data/*.edf".'
+    if re.search("[“”‘’\u00a0]", text):
+        return " It has curly quotes or no-break spaces; retype them in a plain text editor."
+    if re.search(r"=\s*\d+,\d", text):
+        return " Write decimals with a point, as in 0.25."
+    return ""

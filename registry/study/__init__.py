@@ -1,0 +1,1 @@
+"""Who was recorded, and what differs between them."""

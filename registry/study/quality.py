@@ -1,0 +1,91 @@
+"""The account of each recording, and of how the recordings differ."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import pandas as pd
+from scipy.stats import kruskal
+
+from ...core import Entry, warn
+from ..execution.kept_warnings import by_note, some_of
+from ..measuring.loading import Reading
+from ..measuring.worker import Measured
+from .subjects import duplicates
+
+COLUMNS = [
+    *("recording", "status", "reason", "seconds_used", "subject", "group", "seconds", "epochs"),
+    *("sfreq", "channels", "channels_left_out", "duplicate_of", "simulated", "notes", "mains"),
+    *("seconds_rejected", "share_rejected", "rejected_for", "channels_bad", "components_removed"),
+]
+_TEXTS = ("channels_left_out", "rejected_for", "channels_bad", "components_removed")
+# A column, its name and format, and the least gap between groups that is worth a warning.
+_CONFOUNDS = (
+    ("sfreq", "sampling rate", "{:.4g} Hz", lambda means: 0.01 * means.max()),
+    ("seconds", "length", "{:.0f} s", lambda means: 0.15 * means.max()),
+    ("share_rejected", "the share rejected", "{:.0%}", lambda _: 0.05),
+)
+
+
+def quality_table(
+    entries: Sequence[Entry], results: Sequence[Measured], simulated: bool
+) -> pd.DataFrame:
+    repeats = duplicates(results)
+    rows = [
+        {
+            "recording": entry.recording,
+            "status": "excluded" if result.error else "ok",
+            "reason": str(result.error or ""),
+            "subject": entry.subject,
+            "group": entry.group,
+            **dict.fromkeys(_TEXTS, ""),
+            "duplicate_of": repeats.get(entry.recording, ""),
+            "simulated": simulated,
+            "notes": "; ".join(result.notes),
+            **result.quality,
+            **({"seconds_used": 0, "epochs": 0} if result.error else {}),
+        }
+        for entry, result in zip(entries, results, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS).astype(
+        {"epochs": "Int64", "channels": "Int64", "mains": float}
+    )
+
+
+def confounds(quality: pd.DataFrame) -> list[str]:
+    """How the groups' recordings differ: by enough to matter, and beyond chance or overlap."""
+    groups = quality[(quality["status"] == "ok") & (quality["group"] != "")].groupby("group")
+    found = []
+    for column, name, form, least in _CONFOUNDS if len(groups) > 1 else ():
+        means = groups[column].mean()
+        if means.max() - means.min() < least(means):
+            continue
+        apart = groups[column].min().max() > groups[column].max().min()
+        if apart or kruskal(*(own for _, own in groups[column])).pvalue < 0.05:
+            listed = ", ".join(f"{group} {form.format(mean)}" for group, mean in means.items())
+            found.append(
+                f"the groups differ in {name} (on average {listed}), which can cause a difference "
+                "in any measure"
+            )
+    return found
+
+
+def warn_of(readings: Sequence[Reading]) -> None:
+    """Warn of each recording's notes and exclusion, and of what makes them hard to compare."""
+    notes = {r.name: [f"excluded: {r.error}"] if r.error else r.notes for r in readings}
+    for line in by_note(notes):
+        warn(line)
+    layouts = {r.name: r.layout for r in readings if r.layout and not r.error}
+    rates = defaultdict(list)
+    for name, layout in layouts.items():
+        rates[f"{layout.sfreq:g} Hz"].append(name)
+    if len(rates) > 1:
+        listed = "; ".join(f"{rate}: {some_of(names, 3)}" for rate, names in rates.items())
+        warn(
+            f"the recordings differ in sampling rate ({listed}), and many measures depend on it. "
+            "Resample them to one rate under [[preprocess]]"
+        )
+    every = dict.fromkeys(channel for layout in layouts.values() for channel in layout.channels)
+    lacking = {n: [c for c in every if c not in layout.channels] for n, layout in layouts.items()}
+    gaps = {n: [f"lacks {some_of(c, 10)}, which others have"] for n, c in lacking.items() if c}
+    for line in by_note(gaps):
+        warn(line)

@@ -1,0 +1,83 @@
+"""Checking a spec against its recordings, without computing a measure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from ..core import CohortAnalysis, Entry, Layout, warn
+from .execution.pool import Pool
+from .measuring.loading import Reading, check, read, refuse_if_none_left
+from .measuring.stored_fit import load_fit
+from .spec import RunSpec, SpecLike, load_spec
+from .study.preflight import check_against_subjects, list_entries
+from .study.quality import warn_of
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A valid spec, and what its source holds."""
+
+    spec: RunSpec
+    entries: Sequence[Entry]
+    groups: Sequence[str]
+    excluded: dict[str, str]
+    """Each recording that a run would leave out, with the reason."""
+
+
+def validate(spec: SpecLike, *, progress: bool = False) -> Survey:
+    """Validate a spec, read each recording, and warn of whatever a run would meet."""
+    spec = load_spec(spec)
+    entries = list_entries(spec)
+    groups = check_before_reading(spec, entries)
+    for measure in spec.measures:
+        if isinstance(measure, CohortAnalysis) and measure.fitted:
+            load_fit(measure.fitted, measure, spec.preprocess)
+    readings = read_all(entries, spec, progress)
+    warn_of(readings)
+    warn_if_slow(
+        spec, [reading.layout for reading in readings if reading.layout and not reading.error]
+    )
+    return Survey(spec, entries, groups, {r.name: str(r.error) for r in readings if r.error})
+
+
+def check_before_reading(spec: RunSpec, entries: Sequence[Entry]) -> list[str]:
+    """Refuse what the source's list alone rules out. Gives the groups, the reference first."""
+    groups = check_against_subjects(spec, entries)
+    if spec.classification:
+        from .classification.problem import pose
+
+        subjects = list({entry.subject: entry for entry in entries}.values())
+        pose(spec.classification, subjects, spec.seed)
+    return groups
+
+
+def warn_if_slow(spec: RunSpec, layouts: Sequence[Layout]) -> None:
+    """`layouts` are as the measures will see them."""
+    costs = [sum(map(measure.cost, layouts)) for measure in spec.measures]
+    cores = Pool().cores
+    if (hours := sum(costs) / cores / 3600) >= 1:
+        dearest = spec.measures[costs.index(max(costs))]
+        warn(
+            f"this study will take about {hours:.1f} hours on {cores} cores, mostly in "
+            f"{dearest.label or dearest.name}. For a first look, use fewer surrogates or bands"
+        )
+
+
+def read_all(entries: Sequence[Entry], spec: RunSpec | None, progress: bool) -> list[Reading]:
+    # A source may hold every recording's samples, and a worker needs only the steps.
+    job = partial(_examined, spec=spec and spec.model_copy(update={"source": None}))
+    few = len(entries) < 100  # Starting the workers would take longer than the reading.
+    readings = Pool(1 if few else None, progress).each(job, entries, "Reading", Reading.lost)
+    refuse_if_none_left(readings)
+    return readings
+
+
+def _examined(entry: Entry, spec: RunSpec | None) -> Reading:
+    reading = Reading(entry.recording)
+    with reading.guarded():
+        layout = read(entry, reading).layout
+        if spec:
+            reading.layout = check(layout, spec.preprocess, spec.epochs.seconds, spec.measures)
+            if (seconds := reading.layout.seconds) < spec.epochs.seconds:
+                warn(f"it is shorter than an epoch; put seconds = {seconds:g} under [epochs]")
+    return reading

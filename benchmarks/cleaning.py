@@ -1,7 +1,7 @@
 """Cleaning
 
 Two steps beside MNE, on 19 channels and 3 minutes at 200 Hz. MNE's ICA is Picard at its default
-tolerance on all the samples, and only fits. eegplug's fits 9,000 at most to a looser one, and also
+tolerance on all the samples, and only fits. eegplug's own search fits 9,000 at most, and also
 recognises and removes the components. Then `eegplug run` with the screening preset on one EDF file
 of 1 hour, 64 channels and 1 kHz, with blinks and a dead channel.
 """

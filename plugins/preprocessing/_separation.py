@@ -1,42 +1,94 @@
-"""Independent components, by Picard."""
+"""Independent components, one at a time, the most peaked first.
 
-import warnings
+In EEG most directions are nearly Gaussian, and many rotations of them fit equally well. A search
+that turns all components together, as Picard and Infomax do, ends in one of those by chance, and
+drags the artefacts' filters along. Here each component is the best direction that the earlier ones
+leave, so the nearly Gaussian ones come last and change nothing before them.
+
+A course u of unit variance is the more peaked, the lower the mean of √(1 + u²) is.
+"""
+
 from typing import Any
 
 import numpy as np
-from picard import picard
 
 from ...core import Array
 
 MOST_SAMPLES = 9000
+SCOUTING_STEPS = 10
+LONGEST_STEP = 0.3  # Radians. A longer one could leap from the slope of one optimum to another's.
+LEAST_CURVATURE = 0.02
 
 
-class _Tanh:
-    """Picard's own density, in single precision, where NumPy is several times faster."""
-
-    def log_lik(self, y: Array) -> Any:
-        size = abs(y.astype(np.float32))
-        size += np.log(1 + np.exp(-2 * size))
-        return size
-
-    def score_and_der(self, y: Array) -> tuple[Array, Array]:
-        score = np.tanh(y.astype(np.float32))
-        return score.astype(float), (1 - score * score).astype(float)
-
-
-def separated(x: Array, most: int, seed: int) -> tuple[Array, Array]:
+def separated(x: Array, most: int) -> tuple[Array, Array]:
     """The filters that give the components, and their maps: each (components, channels)."""
     x = x[:, :: 1 + x.shape[1] // MOST_SAMPLES]
     variances, axes = (each[..., ::-1] for each in np.linalg.eigh(np.cov(x)))
     # A reference or an interpolated channel lowers the rank, and n² weights need their data.
     count = min(most, (variances > 1e-6 * variances[0]).sum(), int((x.shape[1] / 20) ** 0.5))
-    axes = axes[:, :count] * np.sign(axes[abs(axes[:, :count]).argmax(axis=0), range(count)])
-    whitening = axes.T / np.sqrt(variances[:count, None])
-    # Stopped sooner, or without the orthogonal constraint, the rounding of a file's samples would
-    # change the components noticeably.
-    settings = {"whiten": False, "ortho": True, "extended": False, "check_fun": False}
-    with warnings.catch_warnings(action="ignore"):  # The last, Gaussian ones never settle.
-        _, rotation, _ = picard(
-            whitening @ x, _Tanh(), tol=1e-4, max_iter=200, random_state=seed, **settings
-        )
-    return rotation @ whitening, np.linalg.pinv(rotation @ whitening).T
+    variances, axes = variances[:count], axes[:, :count]
+    whitening = axes.T / np.sqrt(variances[:, None])
+    white = whitening @ (x - x.mean(axis=1, keepdims=True))
+
+    found, remaining = [], np.eye(count)
+    while len(remaining) > 1:
+        # The search starts from the principal axes of what remains, which the data alone decide.
+        remaining = np.linalg.eigh(remaining * variances @ remaining.T)[1].T @ remaining
+        courses = remaining @ white
+        direction = _settled(_scouted(courses.astype(np.float32)), courses)
+        found.append(direction @ remaining)
+        remaining = _across(direction) @ remaining
+    filters = np.vstack([*found, remaining]) @ whitening
+    maps = np.linalg.pinv(filters).T
+    signs = np.sign(maps[range(count), abs(maps).argmax(axis=1)])[:, None]
+    return filters * signs, maps * signs
+
+
+def _across(direction: Array) -> Array:
+    """Orthonormal rows at right angles to it."""
+    return np.asarray(np.linalg.svd(direction[None])[2][1:])
+
+
+def _turned(directions: Any, steps: Any) -> Any:
+    lengths = np.linalg.norm(steps, axis=-1, keepdims=True)
+    moved = directions + steps * (LONGEST_STEP / np.maximum(lengths, LONGEST_STEP))
+    return moved / np.linalg.norm(moved, axis=-1, keepdims=True)
+
+
+def _scouted(courses: Any) -> Array:
+    """The best direction after a few FastICA steps from each axis. It only picks the optimum."""
+    directions, samples = np.eye(len(courses), dtype=courses.dtype), courses.shape[1]
+    for _ in range(SCOUTING_STEPS):
+        u = directions @ courses
+        inverse_square = 1 / (1 + u * u)
+        inverse = np.sqrt(inverse_square)
+        gradients = (u * inverse) @ courses.T / samples
+        along = np.vecdot(gradients, directions)[:, None]
+        curvatures = np.vecdot(inverse, inverse_square)[:, None] / samples - along
+        steps = (along * directions - gradients) / np.maximum(curvatures, LEAST_CURVATURE)
+        directions = _turned(directions, steps)
+    best = directions[_flatness(directions @ courses).argmin()].astype(float)
+    return np.asarray(best / np.linalg.norm(best))
+
+
+def _flatness(u: Any) -> Any:
+    return np.sqrt(1 + u * u).mean(axis=-1, dtype=float)
+
+
+def _settled(direction: Array, courses: Array) -> Array:
+    """The optimum itself, by Newton's method in double precision."""
+    for _ in range(100):
+        u, across = direction @ courses, _across(direction)
+        inverse = 1 / np.sqrt(1 + u * u)
+        gradient = courses @ (u * inverse) / len(u)
+        hessian = across @ (courses * (inverse * inverse * inverse) @ courses.T / len(u)) @ across.T
+        curvatures, axes = np.linalg.eigh(hessian)
+        curvatures = np.maximum(abs(curvatures - gradient @ direction), 1e-4)
+        step = -(across @ gradient @ axes / curvatures) @ axes.T @ across
+        if np.linalg.norm(step) < 1e-5:  # The error after this step is about its square.
+            return np.asarray(_turned(direction, step))
+        flatness = _flatness(u)
+        while _flatness(_turned(direction, step) @ courses) > flatness + 1e-14:
+            step /= 2
+        direction = _turned(direction, step)
+    return direction

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.linalg import solve_banded
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
@@ -32,11 +33,21 @@ def excursions(course: Array, sfreq: float) -> Array:
     smooth = slow_part(course, sfreq)
     level = median_filter(smooth[::step], round(1.5 * sfreq / step) | 1, mode="reflect")
     above = smooth - np.interp(time, time[::step], level)
-    during = maximum_filter1d(abs(above) > 4.5 * robust_sd(above), round(0.2 * sfreq) | 1)
-    if during.all():
-        return np.asarray(above)
-    line = np.interp(time, time[~during], smooth[~during])
-    return np.where(during, course - course.mean() - line, 0)
+    height = maximum_filter1d(abs(above), round(0.2 * sfreq) | 1) / (robust_sd(above) or np.inf)
+    # From 0 at 4 SD to 1 at 5. At a sharp limit, a sample's last digit could move a blink's end.
+    during = np.clip(height - 4, 0, 1)
+    return np.asarray(during * (course - course.mean() - _bridged(smooth, during)))
+
+
+def _bridged(x: Array, gaps: Array) -> Array:
+    """x where `gaps` is 0, a straight line where it is 1, and a blend of the two in between."""
+    if gaps.min() > 0.9:
+        return np.full_like(x, np.median(x))
+    # Each sample is tied to x, and to its neighbours. A slight tie to x would already bend a long
+    # line, so that one fades with the fourth power.
+    to_x, to_next, to_last = (1 - gaps) ** 4, np.r_[gaps[:-1], 0], np.r_[0, gaps[1:]]
+    diagonals = [-np.roll(to_next, 1), to_x + to_next + to_last, -np.roll(to_last, -1)]
+    return np.asarray(solve_banded((1, 1), diagonals, to_x * x))
 
 
 def peaks(sharp: Array, sfreq: float) -> Any:
@@ -46,15 +57,25 @@ def peaks(sharp: Array, sfreq: float) -> Any:
     return find_peaks(upright, height=height, distance=max(1, 0.35 * sfreq))[0]
 
 
-def remove_beats(data: Array, beats: Any, sfreq: float, usable: Any) -> None:
+def between_samples(x: Array, tops: Any) -> Array:
+    """The vertex of the parabola through each top. Rounding can swap two samples, but not this."""
+    before, top, after = (x.take(tops + step, mode="clip") for step in (-1, 0, 1))
+    bend = before - 2 * top + after
+    return np.asarray(tops + np.clip((before - after) / np.where(bend, 2 * bend, 1), -0.5, 0.5))
+
+
+def remove_beats(data: Array, beats: Array, sfreq: float, usable: Any) -> None:
     """Subtract each channel's mean heartbeat at every beat, in place."""
     usual = np.median(np.diff(beats)) / sfreq
     before, after = (round(side * sfreq * min(1, usual / sum(BEAT))) for side in BEAT)
-    at = beats[:, None] + np.arange(-before, after)
-    at = at[(at[:, 0] >= 0) & (at[:, -1] < data.shape[1])]
-    at = at[usable[at].all(axis=1)]
-    ends = max(1, at.shape[1] // 10)
-    for row in data if len(at) >= 10 else ():
-        beat = row[at].mean(axis=0)
+    late, first = np.modf(beats[:, None])
+    samples = first.astype(int) + np.arange(-before, after + 1)
+    whole = (samples[:, 0] >= 0) & (samples[:, -1] < data.shape[1])
+    whole &= usable.take(samples, mode="clip").all(axis=1)
+    samples, late = samples[whole], late[whole]
+    ends = max(1, samples.shape[1] // 10)
+    for row in data if len(samples) >= 10 else ():
+        beat = ((1 - late) * row[samples[:, :-1]] + late * row[samples[:, 1:]]).mean(axis=0)
         beat -= np.linspace(beat[:ends].mean(), beat[-ends:].mean(), len(beat))
-        row -= np.bincount(at.ravel(), np.tile(beat, len(at)), len(row))
+        shifted = (1 - late) * np.r_[beat, 0] + late * np.r_[0, beat]
+        row -= np.bincount(samples.ravel(), shifted.ravel(), len(row))

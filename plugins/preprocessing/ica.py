@@ -14,10 +14,13 @@ FEWEST_SECONDS = 20
 class Ica(Preprocessor):
     """Remove the independent components that are eye movements or heartbeat.
 
-    Picard is fitted to a copy within 1-40 Hz, of at most `seconds`. A component is ocular when 70 %
-    of its power lies under 6 Hz, and its map is that of a blink or a sideways glance (r > 0.9) or
-    it follows an EOG channel (r > 0.7). It is cardiac when it has sharp, regular peaks at 40 to
-    150 a minute, or follows an ECG channel (r > 0.5). So neither channel is needed.
+    The components are found in a copy within 1-40 Hz, of at most `seconds`. They are taken one at
+    a time, the most peaked first, and nothing in that search is random.
+
+    A component is ocular when 70 % of its power lies under 6 Hz, and its map is that of a blink or
+    a sideways glance (r > 0.9) or it follows an EOG channel (r > 0.7). It is cardiac when it has
+    sharp, regular peaks at 40 to 150 a minute, or follows an ECG channel (r > 0.5). So neither
+    channel is needed.
 
     With few channels, a component also holds EEG. So by default only its artefact is subtracted: a
     blink component during the blinks, an eye movement below 6 Hz, and each channel's mean heartbeat
@@ -28,7 +31,7 @@ class Ica(Preprocessor):
     name = "ica"
     in_words = "removal of artefacts by independent component analysis"
     references = (
-        "Ablin, Cardoso and Gramfort 2018, IEEE Trans Signal Process 66(15):4040-4049",
+        "Hyvärinen 1999, IEEE Trans Neural Netw 10(3):626-634",
         "Jung et al. 2000, Psychophysiology 37(2):163-178",
     )
     examples = ({"remove": "ocular", "components": 5, "subtract": "component"},)
@@ -41,7 +44,7 @@ class Ica(Preprocessor):
     )
     components: int = Field(20, ge=2, le=256, description="The most to separate.")
     seconds: float = Field(180, ge=FEWEST_SECONDS, description="The most signal to fit on.")
-    seed: int = Field(0, ge=0, lt=2**32, description="Where the search starts.")
+    seed: int = Field(0, ge=0, lt=2**32, description="Has no effect; older specs may name it.")
 
     def __call__(self, recording: Recording) -> Recording:
         from . import _components
@@ -60,7 +63,7 @@ class Ica(Preprocessor):
             rows[live],
             dict(zip(recording.auxiliary, rows[len(recording.data) :], strict=True)),
         )
-        unmixing, maps = separated(x, self.components, self.seed)
+        unmixing, maps = separated(x, self.components)
         sources, names = unmixing @ x, [recording.channels[at] for at in live]
         blinks, glances = (
             own & ("ocular" in self.remove)
@@ -99,12 +102,12 @@ class Ica(Preprocessor):
 
 
 def _remove_heartbeat(recording: Recording, course: Array, data: Array) -> None:
-    from ._waveforms import peaks, remove_beats, within
+    from ._waveforms import between_samples, peaks, remove_beats, within
 
     sharp, usable = np.zeros_like(course), np.zeros(len(course), bool)
     for a, b in recording.unbroken():
         sharp[a:b], usable[a:b] = within(course[a:b], recording.sfreq, 8, 30), True
-    beats = np.flatnonzero(usable)[peaks(sharp[usable], recording.sfreq)]
+    beats = between_samples(sharp, np.flatnonzero(usable)[peaks(sharp[usable], recording.sfreq)])
     if len(beats) > 1:
         remove_beats(data, beats, recording.sfreq, usable)
 

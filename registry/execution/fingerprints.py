@@ -13,7 +13,7 @@ import numpy as np
 from ...core import Recording
 from ..catalogue.plain_data import describe, methods_in, walk
 
-LIBRARIES = ("numpy", "scipy", "mne", "numba", "scikit-learn", "python-picard")
+LIBRARIES = ("numpy", "scipy", "mne", "numba", "scikit-learn")
 
 
 def digest(*parts: Any) -> str:

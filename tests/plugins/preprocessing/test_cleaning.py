@@ -87,6 +87,15 @@ def test_a_files_rounding_hardly_moves_what_ica_removes(clean):
     assert (exact.data - rounded.data).std() < 0.01
 
 
+def test_neither_the_seed_nor_the_channels_order_moves_what_ica_removes(shared):
+    # Its slow frontal components lie near the limits, so any change to them shows.
+    recording = get("bandpass", low=0.5, high=40)(load(shared / "data/dementia/sub-014.edf"))
+    backwards = replace(recording, data=recording.data[::-1], channels=recording.channels[::-1])
+    first, second = get("ica")(recording), get("ica", seed=1)(backwards)
+    assert first.removed == second.removed != ()
+    assert_allclose(first.data, second.data[::-1], atol=1e-4)
+
+
 def test_ica_uses_an_eog_channel_where_electrodes_have_no_names(clean):
     spoilt = artefacts.spoilt(clean, dead="", kinds=["blinks"])
     unnamed = replace(spoilt, channels=tuple(f"E{n}" for n in range(19)))

@@ -1,0 +1,64 @@
+"""The search for components, and the waveforms within them. All signals are simulated."""
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.optimize import minimize
+from sklearn.decomposition import FastICA
+
+from eegplug.plugins.preprocessing._separation import separated
+from eegplug.plugins.preprocessing._waveforms import between_samples, excursions, remove_beats
+
+
+def mixture(seed, gaussian=5):
+    """Three sources, the most peaked first, among Gaussian ones."""
+    rng = np.random.default_rng(seed)
+    sparse = rng.normal(size=(3, 4000)) * (rng.random((3, 4000)) < [[0.03], [0.15], [0.4]])
+    sources = np.vstack([sparse, rng.normal(size=(gaussian, 4000))])
+    mixing = np.linalg.qr(rng.normal(size=(len(sources),) * 2))[0] + 0.3 * np.eye(len(sources))
+    return sources, mixing @ sources
+
+
+def alike(a, b):
+    return abs(np.corrcoef(a, b)[: len(a), len(a) :])
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 999))
+def test_planted_sources_come_in_order_and_as_scikit_learn_finds_them(seed):
+    sources, x = mixture(seed)
+    filters, maps = separated(x, 20)
+    assert alike(filters @ x, sources).diagonal()[:3].min() > 0.99
+    assert_allclose(maps.T @ filters, np.eye(len(x)), atol=1e-9)
+    x = mixture(seed, gaussian=0)[1]
+    peer = FastICA(random_state=0).fit_transform(x.T).T
+    assert alike(separated(x, 20)[0] @ x, peer).max(axis=1).min() > 0.995
+
+
+def test_the_first_component_is_the_optimum_that_a_general_search_finds():
+    x = mixture(0)[1]
+    x -= x.mean(axis=1, keepdims=True)
+    searches = (
+        minimize(lambda w: np.sqrt(1 + (w @ x) ** 2 / (w @ x).var(ddof=1)).mean(), w, tol=1e-10)
+        for w in np.eye(len(x))
+    )
+    best = min(searches, key=lambda search: search.fun).x
+    assert alike(separated(x, 20)[0][:1] @ x, [best @ x])[0, 0] > 1 - 1e-9
+
+
+def test_a_growing_blink_is_taken_in_without_a_jump():
+    t = np.arange(1000) / 100
+    background, blink = np.sin(2 * np.pi * 2.3 * t), np.exp(-0.5 * ((t - 5) / 0.07) ** 2)
+    found = np.array([excursions(background + h * blink, 100) for h in np.arange(0, 30, 0.05)])
+    assert not found[0].any()
+    assert abs(found[-1] - 30 * blink).max() < 2.5
+    assert abs(np.diff(found, axis=0)).max() < 0.8
+
+
+def test_beats_between_two_samples_are_placed_and_removed():
+    beats = 100 * np.arange(1, 20) + np.linspace(0, 0.99, 19)
+    x = np.exp(-0.5 * ((np.arange(2100) - beats[:, None]) / 3) ** 2).sum(axis=0)
+    assert_allclose(between_samples(x, beats.round().astype(int)), beats, atol=0.02)
+    remove_beats(x[None], beats, 100, np.ones(len(x), bool))
+    assert abs(x).max() < 0.05

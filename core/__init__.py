@@ -1,8 +1,10 @@
 """The interfaces that methods implement, and the data that they pass."""
 
 from .cohort import Arrays, Clustering, CohortAnalysis, Exhibit
+from .design import Design, Variables
 from .errors import DataError, EegplugError, EegplugWarning, SpecError, unknown, warn
 from .executor import Executor, Workers
+from .harmonisation import Harmoniser
 from .hooks import hookimpl
 from .learning import Classifier, Selector, Validation
 from .measures import (
@@ -29,10 +31,20 @@ from .normative import (
     SubjectDistance,
     Transform,
 )
-from .parameters import BANDS, Band, Parameters, Several, SpecPath
+from .parameters import BANDS, Band, Label, Parameters, Several, SpecPath
 from .recording import Annotation, Array, Entry, Layout, Recording, Removal, Signal, Windows
-from .results import BROADBAND, Outcome, Predictions, Values, mean_defined, mean_over_epochs
-from .steps import Preprocessor, Preset, Source, StatisticalTest
+from .results import (
+    BROADBAND,
+    Effect,
+    Outcome,
+    Predictions,
+    Values,
+    Variable,
+    mean_defined,
+    mean_over_epochs,
+)
+from .statistics import StatisticalTest
+from .steps import Preprocessor, Preset, Source, TableSource
 from .text import read_text
 
 __all__ = [
@@ -52,14 +64,18 @@ __all__ = [
     "CohortAnalysis",
     "Connectivity",
     "DataError",
+    "Design",
     "Distance",
     "EegplugError",
     "EegplugWarning",
+    "Effect",
     "Entry",
     "EpochFilter",
     "Executor",
     "Exhibit",
     "Feature",
+    "Harmoniser",
+    "Label",
     "Layout",
     "Measure",
     "Method",
@@ -87,9 +103,12 @@ __all__ = [
     "Strata",
     "SubjectDistance",
     "Surrogate",
+    "TableSource",
     "Transform",
     "Validation",
     "Values",
+    "Variable",
+    "Variables",
     "Windows",
     "Workers",
     "channel_name",

@@ -29,6 +29,10 @@ class Measure(Method):
     unit: ClassVar[str] = ""
     label: str | None = Field(None, min_length=1, description="Its name in the results.")
 
+    def quantity(self) -> str:
+        """What a sentence calls its values, where that depends on the parameters."""
+        return self.words()
+
     def parts(self) -> Sequence[Method]:
         """The nested methods whose names follow the measure's, after a dot."""
         return ()

@@ -23,6 +23,8 @@ class Method(Parameters):
     kind: ClassVar[str] = ""
     in_words: ClassVar[str] = ""
     """What a sentence calls it, if not its name."""
+    parameter_units: ClassVar[Mapping[str, str]] = {}
+    """By parameter, for the methods paragraph. A class adds to those of its bases."""
     references: ClassVar[Sequence[str]] = ()
     examples: ClassVar[Sequence[Mapping[str, Any]]] = ()
     """Parameter sets for the conformance checks. One is needed if a parameter has no default."""

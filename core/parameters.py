@@ -114,5 +114,8 @@ T = TypeVar("T")
 Several = Annotated[tuple[T, ...], BeforeValidator(_listed), AfterValidator(_distinct)]
 """One item, or a list of different items."""
 
+Label = Annotated[str, BeforeValidator(lambda x: str(x) if type(x) is int else x)]
+"""A group's or a visit's name. Those such as 0 are numbers in a spec and text in a table."""
+
 SpecPath = Annotated[Path, AfterValidator(_beside_the_spec)]
 """A path, relative to the spec."""

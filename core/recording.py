@@ -69,6 +69,8 @@ class Recording:
     """The frequency of its mains hum in Hz, if that is known."""
     removed: tuple[Removal, ...] = ()
     """What preprocessing has taken out, for quality.csv and the report."""
+    passband: tuple[float, float] | None = None
+    """The edges in Hz of the filters that its file says it has been through."""
 
     @property
     def layout(self) -> Layout:
@@ -123,6 +125,10 @@ class Entry:
     group: str = ""
     covariates: Mapping[str, str] = field(default_factory=dict)
     path: Path | None = None
+    visit: str = ""
+    condition: str = ""
+    """Such as eyes closed. Recordings of different conditions are not averaged."""
+    centre: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,6 +41,37 @@ class Outcome(NamedTuple):
     effect_size: Array
 
 
+class Effect(NamedTuple):
+    """An outcome with an estimate and its 95 % interval, one element per variable."""
+
+    statistic: Array
+    p: Array
+    effect_size: Array
+    estimate: Array
+    ci_low: Array
+    ci_high: Array
+
+
+class Variable(NamedTuple):
+    """One quantity that recordings have a value of. The first six fields tell it from others."""
+
+    measure: str
+    band: str = BROADBAND
+    level: Level = "global"
+    site: str = "global"
+    site2: str = ""
+    statistic: str = "value"
+    family: str = ""
+    """The measure's name without its parameters, if it has any."""
+    summarise: bool = True
+    """Whether groups are compared on it."""
+    baseline: float | None = None
+    unit: str = ""
+    words: str = ""
+    """What a sentence calls it, if not its family."""
+    summary: str = ""
+
+
 class Predictions(NamedTuple):
     """Whether each subject is called positive from each variable alone: (subjects, variables)."""
 

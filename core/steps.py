@@ -3,12 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Self
 
 from .method import Method
 from .montage import Place
 from .recording import Array, Entry, Layout, Recording
-from .results import Outcome
+from .results import Variable
 
 
 class Source(Method):
@@ -18,6 +18,8 @@ class Source(Method):
     simulated: ClassVar[bool] = False
     reading_options: ClassVar[Sequence[str]] = ()
     """The parameters that say how to read a recording, and so hold for a model's new ones too."""
+    priority: ClassVar[int] = 0
+    """Of the sources that could read some data, the one with the highest does."""
 
     @abstractmethod
     def entries(self) -> Sequence[Entry]:
@@ -36,6 +38,14 @@ class Source(Method):
     def example(cls, folder: Path) -> dict[str, Any]:
         """Parameters for the conformance checks, with any files they need written to `folder`."""
         return dict(cls.examples[0]) if cls.examples else {}
+
+
+class TableSource(Source):
+    """A source of values that were measured already. Its entries have no samples to load."""
+
+    @abstractmethod
+    def values(self) -> tuple[Sequence[Variable], Array]:
+        """The variables, and their values as (entries, variables); NaN where there is none."""
 
 
 class Preprocessor(Method):
@@ -59,48 +69,6 @@ class Preprocessor(Method):
     @abstractmethod
     def __call__(self, recording: Recording) -> Recording:
         """A new recording; the given one is left as it was."""
-
-
-class StatisticalTest(Method):
-    """A test of subjects' values, made on many variables at once."""
-
-    kind = "test"
-    compares: ClassVar[Literal["one", "two", "all", "within"]] = "two"
-    """Whether it is given each group alone, each two groups, or all the groups together. A test
-    "within" subjects is given each group alone, and then everyone as one group."""
-    effect: ClassVar[str] = ""
-    """The name of its effect size. For two groups, that is positive when the first is higher."""
-    assumption: ClassVar[bool] = False
-    """Whether it checks another test's assumption, and so is no finding."""
-    for_norms: ClassVar[bool] = False
-    """Whether it is the test of normality that norms use, unless their spec names another."""
-
-    @abstractmethod
-    def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:
-        """Test groups given as finite (subjects, variables) arrays, each of two or more rows."""
-
-    @property
-    def finding(self) -> str:
-        """What a variable does when the test is significant, in the report's words."""
-        return "differs"
-
-    def columns(self) -> Sequence[str]:
-        """The columns of the participants table that it needs."""
-        return ()
-
-    def conditions(self) -> tuple[str, str] | None:
-        """Two words of the recordings' names. It is then given each subject's first less second."""
-        return None
-
-    def with_columns(
-        self, samples: Sequence[Array], table: Mapping[str, Array], seed: int
-    ) -> Outcome:
-        """The test, given its columns as (all the samples' subjects, k): numbers, or indicators."""
-        return self(samples, seed)
-
-    def follow_ups(self) -> "Sequence[StatisticalTest]":
-        """Two-group tests to report where this one finds a difference."""
-        return ()
 
 
 class Preset(Method):

@@ -3,10 +3,9 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 from pydantic import (
-    BeforeValidator,
     Field,
     ModelWrapValidatorHandler,
     TypeAdapter,
@@ -22,6 +21,7 @@ from ...core import (
     Classifier,
     CohortAnalysis,
     EpochFilter,
+    Label,
     Measure,
     NormativeStep,
     Parameters,
@@ -45,8 +45,6 @@ from .result_names import measure_names
 from .spec_file import check_extent, parse
 from .sweeps import expand_measures
 
-# Group labels such as 0 and 1 are numbers in a spec and text in a table.
-Label = Annotated[str, BeforeValidator(lambda x: str(x) if type(x) is int else x)]
 Edges = dict[str, tuple[float, float]]
 
 
@@ -204,7 +202,7 @@ SpecLike = RunSpec | Mapping[str, Any] | str | os.PathLike[str]
 
 def suggest_source(data: object) -> dict[str, Any] | None:
     """The [source] table of the first plugin that can read `data`."""
-    for source in derived_from(Source):
+    for source in sorted(derived_from(Source), key=lambda source: -source.priority):
         if (parameters := source.suggest(data)) is not None:
             return {"plugin": source.name, **parameters}
     return None

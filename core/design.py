@@ -1,0 +1,98 @@
+"""The words of a study's design: what a column is, which eyes, and the order of visits."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from pydantic import Field
+
+from .parameters import Parameters
+from .results import Level
+from .text import folded
+
+Meaning = Literal["age", "sex", "score", "education", "visit", "condition", "centre"]
+_HEADERS: dict[Meaning, str] = {
+    "age": r"(age|edad|alter|eta|idade|leeftijd|wiek)"
+    r"(in)?(y|yrs?|years?|anos|jahre|ans|at\w+|baseline)?",
+    "sex": r"(sex|gender|sexo|sexe|sesso|genero|geschlecht|geslacht|plec)(mf|fm)?",
+    "score": r"(mmse|moca|cdr|adas|ace|mec|gds|faq)(total|score|sb|sob|cog\d*|iii|r)?",
+    "education": r"(years(of)?)?(edu|educ|education|schooling|escolaridad)(y|yrs|years)?",
+    "visit": r"(visit|visita|visite|besuch|session|sesion|sessione|sitzung|timepoint|wave|viscode)"
+    r"(id|no|nr|number|code|name|label)?",
+    "condition": r"eyes|eyestate|eyesstate|ojos|augen|yeux|condition|condicion|bedingung|task",
+    "centre": r"(centre|center|centro|zentrum|site|hospital|hopital|ospedale|clinic|klinik|lab)"
+    r"(id|no|nr|code|name)?",
+}
+_EYES = {
+    "closed": r"closed?|cerrados?|geschlossen|fermes?|chiusi|fechados?|gesloten|zamkniete"
+    r"|augenzu|ogendicht",
+    "open": r"open(ed)?|abiertos?|offen|geoffnet|ouverts?|aperti|abertos?|otwarte|augenauf",
+}
+_BEFORE_EYES = r"(task)?(rest(ing)?(state)?|rs)?(eyes?|ojos|augen|yeux|occhi|olhos|ogen|oczy)?"
+_INITIALS = {"closed": ("ec", "oc", "yf"), "open": ("eo", "oa", "yo")}
+_FIRST = r"screen(ing)?|sc", r"baseline|base|basal|bl|pre\w*|before|antes|vor\w*|avant|initial|test"
+_DAYS = {
+    "d|days?|dias?": 1,
+    "w|wks?|weeks?": 7,
+    "m|mo|mes(es)?|months?": 30.4,
+    "y|yrs?|years?": 365,
+}
+
+
+def _plain(text: str) -> str:
+    """Folded, and without accents."""
+    return folded(unicodedata.normalize("NFKD", text.replace("ł", "l")))
+
+
+def meaning(header: str) -> Meaning | None:
+    """What a table's column holds, if its header says so."""
+    return next((k for k, words in _HEADERS.items() if re.fullmatch(words, _plain(header))), None)
+
+
+def eyes(label: str) -> str | None:
+    """Whether a whole label, such as Eyes_closed or EO, says "closed" or "open"."""
+    for state, words in _EYES.items():
+        spelt = rf"{_BEFORE_EYES}({words}|{'|'.join(_INITIALS[state])})(eyes?)?(rest(ing)?)?"
+        if re.fullmatch(spelt, _plain(label)):
+            return state
+    return None
+
+
+def visit_order(labels: Iterable[str]) -> list[str]:
+    """The distinct visits in time: baseline or pre first, then by their numbers, then the rest."""
+
+    def when(label: str) -> tuple[int, list[float], str]:
+        word = re.sub(r"^ses|\d", "", _plain(label))
+        days = next((days for unit, days in _DAYS.items() if re.fullmatch(unit, word)), 1)
+        numbers = [days * int(digits) for digits in re.findall(r"\d{1,9}", label)]
+        early = (stage for stage, words in enumerate(_FIRST) if re.fullmatch(words, word))
+        return next(early, 2 if numbers else 3 + word.startswith(("fo", "fu"))), numbers, label
+
+    return sorted(set(labels), key=when)
+
+
+class Design(NamedTuple):
+    """What a study has, for the methods that `eegplug init` proposes."""
+
+    groups: int
+    visits: int
+    """The most that one subject has."""
+    centres: int
+    age_and_sex: tuple[str, ...]
+    """Columns of its table, like `scores`."""
+    scores: tuple[str, ...]
+
+
+class Variables(Parameters):
+    """Some variables of the results. A key that is left out matches any."""
+
+    measure: str = Field(description="Its name in the results, or the start of that.")
+    band: str | None = Field(None, description="A band's name, or broadband.")
+    level: Level | None = Field(None, description="Such as channel or global.")
+    site: str | None = Field(None, description="A channel, region or state.")
+    site2: str | None = Field(None, description="The other end of a pair.")
+    statistic: str | None = Field(None, description="For a measure that gives several.")
+
+    def __str__(self) -> str:
+        return " ".join(value for _, value in self if value)

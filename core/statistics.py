@@ -1,0 +1,102 @@
+"""The kind of method that tests subjects' values."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from .design import Design, Variables
+from .method import Method
+from .recording import Array
+from .results import Effect, Outcome
+
+SUBJECT, VISIT = "(subject)", "(visit)"
+"""The two more columns of a test that is `per_visit`: whose each row is, as a number, and the
+position of its visit among the study's, from 0."""
+
+
+class StatisticalTest(Method):
+    """A test of subjects' values, made on many variables at once."""
+
+    kind = "test"
+    compares: ClassVar[Literal["one", "two", "all", "within"]] = "two"
+    """Whether it is given each group alone, each two groups, or all the groups together. A test
+    "within" subjects is given each group alone, and then everyone as one group."""
+    effect: ClassVar[str] = ""
+    """The name of its effect size. For two groups, that is positive when the first is higher."""
+    assumption: ClassVar[bool] = False
+    """Whether it checks another test's assumption, and so is no finding."""
+    for_norms: ClassVar[bool] = False
+    """Whether it is the test of normality that norms use, unless their spec names another."""
+    for_adjusting: ClassVar[bool] = False
+    """Whether it stands in for tests that take no `covariates`, to see if a finding survives."""
+    descriptive: ClassVar[bool] = False
+    """Whether it describes the measures, as their repeatability does, and so is no finding."""
+    per_visit: ClassVar[bool] = False
+    """Whether its rows are visits, not subjects. Without two groups, it is given everyone."""
+    estimated: ClassVar[str] = ""
+    """The name of its estimate, if that is in the measure's unit and not the effect size."""
+
+    @abstractmethod
+    def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:
+        """Test groups given as finite (subjects, variables) arrays, each of two or more rows."""
+
+    @property
+    def finding(self) -> str:
+        """What a variable does when the test is significant, in the report's words."""
+        return "differs"
+
+    def effect_name(self) -> str:
+        """`effect`, for a test in which that depends on the parameters."""
+        return self.effect
+
+    def says(self, term: str, positive: bool, groups: Sequence[str]) -> str:
+        """`finding`, with the direction of the effect among the groups that it was given."""
+        if len(groups) != 2:
+            return self.finding
+        return f"is {'higher' if positive else 'lower'} in {groups[0]} than in {groups[1]}"
+
+    def against(self) -> str | Variables | None:
+        """The column, or the one measured variable, that it relates every variable to.
+
+        A measured one is among its columns, under `str` of this.
+        """
+        return None
+
+    def columns(self) -> Sequence[str]:
+        """The columns of the participants table that it needs."""
+        return ()
+
+    def conditions(self) -> tuple[str, str] | None:
+        """Two words of the recordings' names. It is then given each subject's first less second."""
+        return None
+
+    def with_columns(
+        self, samples: Sequence[Array], table: Mapping[str, Array], seed: int
+    ) -> Outcome:
+        """The test, given its columns as (all the samples' subjects, k): numbers, or indicators."""
+        return self(samples, seed)
+
+    def interval(
+        self, samples: Sequence[Array], table: Mapping[str, Array], effect_size: Array
+    ) -> tuple[Array, Array]:
+        """The 95 % limits of the effect size."""
+        return np.full_like(effect_size, np.nan), np.full_like(effect_size, np.nan)
+
+    def effects(
+        self, samples: Sequence[Array], table: Mapping[str, Array], seed: int
+    ) -> Mapping[str, Effect]:
+        """All that a run reports, by term. Override this in a model that has several."""
+        outcome = self.with_columns(samples, table, seed)
+        limits = self.interval(samples, table, outcome.effect_size)
+        return {"": Effect(*outcome, outcome.effect_size, *limits)}
+
+    @classmethod
+    def suggest(cls, design: Design) -> dict[str, Any] | None:
+        """Parameters for `eegplug init` to propose, if it suits such a study."""
+        return None
+
+    def follow_ups(self) -> "Sequence[StatisticalTest]":
+        """Two-group tests to report where this one finds a difference."""
+        return ()

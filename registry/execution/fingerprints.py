@@ -13,7 +13,21 @@ import numpy as np
 from ...core import Recording
 from ..catalogue.plain_data import describe, methods_in, walk
 
-LIBRARIES = ("numpy", "scipy", "mne", "numba", "scikit-learn")
+LIBRARIES = (
+    "numpy",
+    "scipy",
+    "mne",
+    "numba",
+    "llvmlite",
+    "scikit-learn",
+    "specparam",
+    "pandas",
+    "pymatreader",
+    "h5py",
+    "openpyxl",
+)
+"""Those that compute a value or decode one from a file. The cache key and run.json hold their
+versions, and a cluster's workers must have the same."""
 
 
 def digest(*parts: Any) -> str:

@@ -35,7 +35,7 @@ def record_of(
         "plugins": {each.method.name: each.package for each in used},
         "versions": {
             "python": platform.python_version(),
-            **{package: version(package) for package in ("eegplug", *LIBRARIES, "pandas")},
+            **{package: version(package) for package in ("eegplug", *LIBRARIES)},
             **{each.package: each.version for each in used},
         },
         "inputs": {

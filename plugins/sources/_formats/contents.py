@@ -59,7 +59,8 @@ def assemble(contents: Contents, options: Options) -> Recording:
 
     def fetch(wanted: Sequence[str]) -> Array:
         rows = contents.fetch([labels.index(label) for label in wanted])
-        rows *= np.array([contents.factors.get(label, 1) for label in wanted])[:, None]
+        with np.errstate(over="ignore"):  # What becomes infinite counts as a missing sample.
+            rows *= np.array([contents.factors.get(label, 1) for label in wanted])[:, None]
         return rows
 
     chosen = _one_label_each(found.eeg, fetch, rename)
@@ -71,8 +72,9 @@ def assemble(contents: Contents, options: Options) -> Recording:
     if blank := [at for at, label in enumerate(picked) if label in contents.unitless]:
         eeg = [rows[at] for at in blank if at < len(channels)]
         factor = in_microvolts(options.unit or "") or (guessed(eeg) if eeg else 1)
-        for at in blank:
-            rows[at] *= factor
+        with np.errstate(over="ignore"):
+            for at in blank:
+                rows[at] *= factor
     if marked := [name for name in channels if chosen[name] in contents.bad]:
         warn(f"marked bad in the recording, and so taken as flat: {', '.join(marked)}")
         data[np.isin(channels, marked)] = 0
@@ -134,7 +136,7 @@ def _clean_stretches(contents: Contents) -> tuple[tuple[int, int], ...]:
     for start, stop in [*sorted(breaks), (end, end)]:
         if min(start, end) > position:
             stretches.append((position, min(start, end)))
-        position = max(position, stop)
+        position = max(position, start, stop)  # A span may end before it starts.
     return tuple(stretches)
 
 

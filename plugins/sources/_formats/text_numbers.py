@@ -30,7 +30,12 @@ class Columns(NamedTuple):
 def _cells(line: str, separator: str) -> list[str]:
     if '"' in line:
         spaced = re.sub(r"\s+", " ", line.strip()) if separator == " " else line
-        cells = next(csv.reader([spaced], delimiter=separator, skipinitialspace=True), [])
+        try:
+            cells = next(csv.reader([spaced], delimiter=separator, skipinitialspace=True), [])
+        except csv.Error:
+            raise DataError(
+                "a quote in it is never closed, or a cell is far too long. Export it again"
+            ) from None
     else:
         cells = line.split(None if separator == " " else separator)
     return [cell.strip() for cell in cells]
@@ -118,6 +123,7 @@ def _floats(cells: Any, comma: bool) -> Array:
     if texts.head(20).str.contains(r"\d:\d\d:\d\d").all():
         stamps = texts.str.replace(",", ".").str.replace(r"^(?=\d+:)", "2000-01-01 ", regex=True)
         times = pd.to_datetime(stamps, format="ISO8601", errors="coerce", utc=True)
+        times = times.dt.as_unit("us")  # In nanoseconds, one wrong century overflows.
         return np.asarray((times - times.min()).dt.total_seconds(), float)
     plain = texts.str.replace("." if comma else ",", "").str.replace(",", ".")
     return np.asarray(pd.to_numeric(plain, errors="coerce"), float)

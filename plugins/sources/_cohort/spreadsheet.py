@@ -14,6 +14,8 @@ from ....core.text import read_bytes
 
 ENDINGS = (".tsv", ".csv", ".xlsx", ".txt")
 _MISSING = {"n/a", "na", "nan", "#n/a", "null", "-", "?"}
+_RANGE = re.compile(rb"""[<:](?:mergeCell|hyperlink)\b[^<>]{0,500}?\sref=["']([^"'<>]+)""")
+_MOST_MERGED = 2 * 10**6
 
 
 class Table(NamedTuple):
@@ -94,6 +96,20 @@ def _delimited(path: Path) -> list[list[str]]:
     return rows
 
 
+def _cells_in_ranges(archive: zipfile.ZipFile) -> int:
+    """While it loads, openpyxl makes an object of each cell in a merged or linked range."""
+    from openpyxl.utils import range_boundaries
+
+    count = 0
+    for part in archive.filelist:
+        for reference in _RANGE.findall(archive.read(part)):
+            left, top, right, bottom = range_boundaries(reference.decode())
+            # A range may be whole rows or whole columns.
+            columns, rows = (right or 2**14) - (left or 1), (bottom or 2**20) - (top or 1)
+            count += (abs(columns) + 1) * (abs(rows) + 1)
+    return count
+
+
 def _sheet(path: Path) -> list[list[str]]:
     from openpyxl import load_workbook
 
@@ -103,8 +119,11 @@ def _sheet(path: Path) -> list[list[str]]:
 
     content = io.BytesIO(read_bytes(path, limits.TABLE_BYTES))
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(content).filelist) > limits.TABLE_BYTES:
+        archive = zipfile.ZipFile(content)
+        if sum(part.file_size for part in archive.filelist) > limits.TABLE_BYTES:
             raise ValueError(f"unpacked, it is over {limits.TABLE_BYTES / 1e6:.0f} MB")
+        if _cells_in_ranges(archive) > _MOST_MERGED:
+            raise ValueError("its merged or linked ranges reach over millions of cells")
         sheets = load_workbook(content, data_only=True).worksheets
         # One formatted cell in the last row would otherwise stand for billions of empty ones.
         if any(sheet.max_row * sheet.max_column > limits.TABLE_BYTES for sheet in sheets):

@@ -51,12 +51,15 @@ def _inside(value: Any) -> Iterable[Any]:
 
 
 def check_extent(content: Any, inside: Callable[[Any], Iterable[Any]] = _inside) -> None:
-    """Refuse a spec that is nested too deeply, or is too large once its aliases are followed."""
+    """Refuse a spec that is too deep, too large once aliases are followed, or has a vast number."""
     level, count = [content], 0
     for _ in range(limits.SPEC_DEPTH + 1):
         level = list(islice(chain.from_iterable(map(inside, level)), limits.SPEC_VALUES + 1))
         if (count := count + len(level)) > limits.SPEC_VALUES:
             raise SpecError(f"it holds over {limits.SPEC_VALUES:,} values, the limit. Shorten it")
+        # Such a number can be neither made a float nor, further on, printed in a message.
+        if any(isinstance(value, int) and abs(value) > 1e308 for value in level):
+            raise SpecError("it holds a whole number of over 308 digits. Correct that")
     if level:
         raise SpecError(f"it is nested over {limits.SPEC_DEPTH} deep, the limit. Flatten it")
 

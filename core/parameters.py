@@ -103,9 +103,13 @@ def _distinct(items: tuple[Any, ...]) -> tuple[Any, ...]:
 
 def _beside_the_spec(path: Path) -> Path:
     folder = scope.get().folder.absolute()
-    as_written = folder / path.expanduser()
-    if "\\" in str(path) and not as_written.exists():
-        return folder / str(path).replace("\\", "/")
+    try:
+        as_written = folder / path.expanduser()
+        if "\\" in str(path) and not as_written.exists():
+            return folder / str(path).replace("\\", "/")
+    except (RuntimeError, OSError) as error:  # Nobody's home folder, or too long a name.
+        cause = str(getattr(error, "strerror", error)).rstrip(".")
+        raise SpecError(f"this is no usable path ({cause}); correct it") from None
     return as_written
 
 

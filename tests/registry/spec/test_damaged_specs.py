@@ -97,7 +97,6 @@ def test_an_odd_value_in_a_whole_spec_is_loaded_or_refused(folder, place, value)
     loaded_or_refused(folder, "a.yaml", YAML[: place[0]] + value + YAML[place[1] :])
 
 
-@pytest.mark.xfail(raises=(RuntimeError, OSError), strict=True, reason="SpecPath lets these out")
 @pytest.mark.parametrize("path", [b"~nobody-here/a", b"a\\" + b"a" * 300], ids=["home", "long"])
 def test_a_path_that_the_system_refuses(folder, path):
     loaded_or_refused(folder, "a.yaml", YAML.replace(b"data/*.edf", path))

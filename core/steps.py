@@ -30,6 +30,10 @@ class Source(Method):
         """Parameters that would read `data` (a path, or objects in memory), if this source can."""
         return None
 
+    def is_simulated(self) -> bool:
+        """`simulated`, for a source in which that depends on what it reads."""
+        return self.simulated
+
     def remarks(self) -> Sequence[str]:
         """What `eegplug init` tells the user it found or assumed, a sentence each."""
         return ()

@@ -63,7 +63,7 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
         measured = measure_all(plan, entries, pool)
         refuse_if_none_left(measured)
         warn_of(measured)
-        quality = quality_table(entries, measured, spec.source.simulated)
+        quality = quality_table(entries, measured, spec.source.is_simulated())
         for confound in confounds(quality):
             warn(confound)
 
@@ -113,7 +113,9 @@ def _model_files(
     if fits := [
         (one, plan.fits[at]) for at, one in cohort_analyses(plan).items() if at in plan.fits
     ]:
-        files[stored_fit.FILE] = stored_fit.packed(fits, spec.preprocess, spec.source.simulated)
+        files[stored_fit.FILE] = stored_fit.packed(
+            fits, spec.preprocess, spec.source.is_simulated()
+        )
     if classified:
         from .classification.model import model_files
 

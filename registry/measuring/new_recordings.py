@@ -25,7 +25,7 @@ def origin(spec: RunSpec, layouts: Sequence[Layout]) -> dict[str, Any]:
     every = list(dict.fromkeys(channel for montage in montages for channel in montage))
     unneeded = ("source", "statistics", "classification")
     return {
-        "simulated": spec.source.simulated,
+        "simulated": spec.source.is_simulated(),
         "spec": {key: value for key, value in describe(spec).items() if key not in unneeded},
         "reading": {
             key: source[key] for key in ("plugin", *spec.source.reading_options) if key in source

@@ -24,7 +24,7 @@ def record_of(
     return {
         "format_version": FORMAT_VERSION,
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
-        "simulated": spec.source.simulated,
+        "simulated": spec.source.is_simulated(),
         "tables": [
             "measures",
             "quality",

@@ -94,5 +94,9 @@ class Variables(Parameters):
     site2: str | None = Field(None, description="The other end of a pair.")
     statistic: str | None = Field(None, description="For a measure that gives several.")
 
+    def is_of(self, measure: str) -> bool:
+        """Whether `measure` is its own, or that with a nested method or parameters."""
+        return bool(re.match(rf"{re.escape(self.measure)}($|[.\[])", measure, re.I))
+
     def __str__(self) -> str:
         return " ".join(value for _, value in self if value)

@@ -48,6 +48,11 @@ def build(
 ) -> Database:
     """Build norms into the file `out`, with a report beside it that ends in .html."""
     spec = load_spec(spec)
+    if not spec.measures or spec.harmonise:
+        raise SpecError(
+            "norms are built from recordings, as they were measured. Give a source of recordings, "
+            "and no [harmonise]."
+        )
     with in_scope():
         settings = spec.norms or Norms()
     spec = spec.model_copy(update={"norms": settings})

@@ -40,6 +40,11 @@ def predict(
     about = stored.about
     if about["simulated"]:
         warn("this model was trained on simulated recordings, and says nothing about a person")
+    if about.get("harmonised"):
+        warn(
+            "this model was trained on harmonised values, and new recordings are not harmonised: "
+            "whatever sets their centre apart shifts the probabilities"
+        )
     spec, entries = matched(about, recordings)
     pool = Pool(jobs, progress)
     fits = {
@@ -50,14 +55,17 @@ def predict(
     plan = replace(Plan.of(spec, Cache(None), pool.threads(len(entries))), fits=fits)
     measured = measure_all(plan, entries, pool)
 
-    table, keys = Table(spec.measures, entries, measured), [tuple(key) for key in about["features"]]
+    table, keys = (
+        Table.of_results(spec.measures, entries, measured),
+        [tuple(key) for key in about["features"]],
+    )
     known = {
         key: at for at, key in enumerate(table.variables[KEYS].itertuples(index=False, name=None))
     }
     furthest = np.linalg.norm(about["training"]["z"], axis=1).max()
     predictions = []
     for row, result in enumerate(measured):
-        x = np.append(table.wide(row), np.nan)[[known.get(key, -1) for key in keys]]
+        x = np.append(table.values[row], np.nan)[[known.get(key, -1) for key in keys]]
         missing = int(np.isnan(x).sum())
         if not result.error and missing > len(x) / 2:
             result.error = DataError(

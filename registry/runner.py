@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..core import EegplugError, warn
+from ..core import EegplugError, TableSource, warn
 from .execution.cache import Cache
 from .execution.kept_warnings import kept_and_shown
 from .execution.output_folder import Folder
@@ -18,13 +18,16 @@ from .measuring.loading import refuse_if_none_left
 from .measuring.worker import Measured, Plan, measure_all
 from .results.files import FILES, Results, writers
 from .results.provenance import record_of
+from .results.wide import wide_tables
 from .spec import RunSpec, SpecLike, load_spec
+from .study.analysis import Study, analysed
 from .study.demographics import demographics
+from .study.design import design_table
 from .study.preflight import list_entries
-from .study.quality import confounds, quality_table, warn_of
-from .study.statistics import compare_groups
-from .study.subjects import subjects_of
+from .study.quality import warn_of
+from .study.statistics import public
 from .study.table import Table
+from .study.tabulated import tabulated
 from .validator import check_before_reading
 
 
@@ -58,51 +61,59 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
         folder.claimed(FILES) if folder else nullcontext(),
         pool.ready_for(spec, entries[0].path, cache.folder) as pool,
     ):
-        plan = Plan.of(spec, cache, pool.threads(len(entries)))
-        plan = replace(plan, fits=fit_cohort(plan, entries, pool))
-        measured = measure_all(plan, entries, pool)
-        refuse_if_none_left(measured)
-        warn_of(measured)
-        quality = quality_table(entries, measured, spec.source.is_simulated())
-        for confound in confounds(quality):
-            warn(confound)
+        if isinstance(spec.source, TableSource):
+            plan, (table, measured) = None, tabulated(spec.source, entries)
+        else:
+            plan = Plan.of(spec, cache, pool.threads(len(entries)))
+            plan = replace(plan, fits=fit_cohort(plan, entries, pool))
+            measured = measure_all(plan, entries, pool)
+            refuse_if_none_left(measured)
+            warn_of(measured)
+            table = Table.of_results(spec.measures, entries, measured)
 
-        table = Table(spec.measures, entries, measured)
-        subjects = subjects_of(table, measured, order)
-        statistics = (
-            compare_groups(subjects, spec.statistics, spec.seed) if spec.statistics else None
-        )
-        record = record_of(spec, entries, measured)
-        classified = None
-        if spec.classification:
-            from .classification.evaluation import classify
-
-            try:
-                classified = classify(spec.classification, subjects, spec.seed, pool)
-                record["tables"].append("predictions")
-            except EegplugError as error:  # The measures and statistics are still worth having.
-                warn(f"no classification: {error}")
-                record["failures"].append(f"classification: {error}")
-        shown = exhibits(plan, entries, measured) if folder else {}
+        study, record = analysed(spec, table, measured, order), record_of(spec, entries, measured)
+        classified = _classified(spec, study, pool, record)
+        shown = exhibits(plan, entries, measured) if folder and plan else {}
+        design = design_table(entries)
+        remarks = {"harmonised": spec.harmonise is not None, "simulated": record["simulated"]}
         results = Results(
             table.tidy(),
-            statistics,
-            quality,
+            None if study.rows is None else public(study.rows),
+            study.quality,
             record | {"warnings": list(notes)},
             folder.path if folder else None,
-            demographics(subjects),
+            demographics(study.everyone),
             classified.predictions if classified else None,
             classified.summary if classified else None,
+            design,
+            *wide_tables(study.everyone.table, design, **remarks),
+            study.as_json(),
         )
         if folder:
             from .report import render
 
-            spectra = [result.spectra for result in measured]
-            report = render(spec, results, subjects, shown, spectra, pool)
-            folder.publish(
-                writers(results, report | _model_files(spec, plan, measured, classified))
-            )
+            files = render(spec, results, study, shown, [one.spectra for one in measured], pool)
+            files |= _model_files(spec, plan, measured, classified) if plan else {}
+            folder.publish(writers(results, files))
     return results
+
+
+def _classified(spec: RunSpec, study: Study, pool: Pool, record: dict[str, Any]) -> Any:
+    if not (settings := spec.classification):
+        return None
+    from .classification.evaluation import classify
+    from .classification.problem import under_its_condition
+
+    try:
+        subjects = under_its_condition(settings, study.as_measured)
+        same_person = study.identities.same_person
+        classified = classify(settings, subjects, spec.seed, pool, same_person, spec.harmonise)
+    except EegplugError as error:  # The measures and statistics are still worth having.
+        warn(f"no classification: {error}")
+        record["failures"].append(f"classification: {error}")
+        return None
+    record["tables"].append("predictions")
+    return classified
 
 
 def _model_files(

@@ -4,13 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from ..core import CohortAnalysis, Entry, Layout, warn
+import numpy as np
+
+from ..core import CohortAnalysis, Entry, Layout, TableSource, warn
+from .execution.kept_warnings import collected
 from .execution.pool import Pool
 from .measuring.loading import Reading, check, read, refuse_if_none_left
 from .measuring.stored_fit import load_fit
 from .spec import RunSpec, SpecLike, load_spec
 from .study.preflight import check_against_subjects, list_entries
 from .study.quality import warn_of
+from .study.subjects import Subjects
+from .study.table import Table
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,9 @@ def validate(spec: SpecLike, *, progress: bool = False) -> Survey:
     for measure in spec.measures:
         if isinstance(measure, CohortAnalysis) and measure.fitted:
             load_fit(measure.fitted, measure, spec.preprocess)
+    if isinstance(spec.source, TableSource):
+        spec.source.values()
+        return Survey(spec, entries, groups, {})
     readings = read_all(entries, spec, progress)
     warn_of(readings)
     warn_if_slow(
@@ -44,10 +52,14 @@ def check_before_reading(spec: RunSpec, entries: Sequence[Entry]) -> list[str]:
     """Refuse what the source's list alone rules out. Gives the groups, the reference first."""
     groups = check_against_subjects(spec, entries)
     if spec.classification:
-        from .classification.problem import pose
+        from .classification.problem import pose, under_its_condition
 
-        subjects = list({entry.subject: entry for entry in entries}.values())
-        pose(spec.classification, subjects, spec.seed)
+        everyone = Subjects(
+            Table.of_values(entries, [], np.empty((len(entries), 0))), range(len(entries)), groups
+        )
+        with collected([]):  # The run says which condition it takes.
+            subjects = under_its_condition(spec.classification, everyone.apart(spec.design))
+        pose(spec.classification, subjects.entries, spec.seed)
     return groups
 
 

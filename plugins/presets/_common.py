@@ -52,6 +52,15 @@ def preparation(layouts: Sequence[Layout], low: float, high: float, average: boo
     return "\n\n".join(steps)
 
 
+def live_channels_alone(regions: str = "") -> str:
+    """The last step, and [regions] with any further lines, for a study that compares channels."""
+    return (
+        _step("drop_interpolated", "their values and their connectivity would mislead")
+        + "\n\n[regions]\ncoverage = 0.9    # the share of live channels that a region needs"
+        + f"\n{regions}" * bool(regions)
+    )
+
+
 def _filters(layouts: Sequence[Layout], low: float, high: float) -> Iterator[str]:
     rate = lowest_rate(layouts)
     if any(layout.sfreq != rate for layout in layouts):

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from ...core import BANDS, Layout, Method, Preset, electrode, hookimpl
-from ._common import bands_line, preparation, stretch_line
+from ._common import bands_line, live_channels_alone, preparation, stretch_line
 
 
 class Chronnectome(Preset):
@@ -16,6 +16,7 @@ class Chronnectome(Preset):
         sources = '# From the scalp to 68 cortical regions.\n[[preprocess]]\nplugin = "sloreta"'
         if any(sum(map(bool, map(electrode, layout.channels))) < 16 for layout in layouts):
             sources = "# No sloreta: some recordings have under 16 standard electrodes."
+            sources += f"\n\n{live_channels_alone()}"
         return f"""\
 {preparation(layouts, 1, 70)}
 

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from ...core import Layout, Method, Preset, hookimpl
-from ._common import epochs, preparation
+from ._common import epochs, live_channels_alone, preparation
 
 
 class Complexity(Preset):
@@ -17,6 +17,8 @@ class Complexity(Preset):
     def study(self, layouts: Sequence[Layout]) -> str:
         return f"""\
 {preparation(layouts, 0.5, 40)}
+
+{live_channels_alone()}
 
 {epochs(layouts, 5)}
 

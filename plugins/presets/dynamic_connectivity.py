@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from ...core import Layout, Method, Preset, hookimpl
-from ._common import bands_line, epochs, preparation, stretch_line
+from ._common import bands_line, epochs, live_channels_alone, preparation, stretch_line
 
 
 class DynamicConnectivityPreset(Preset):
@@ -18,6 +18,8 @@ class DynamicConnectivityPreset(Preset):
         seconds, stretch = stretch_line(layouts)
         return f"""\
 {preparation(layouts, 1, 70)}
+
+{live_channels_alone()}
 
 {epochs(layouts, 5)}
 

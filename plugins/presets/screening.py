@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from ...core import Layout, Method, Preset, hookimpl
-from ._common import bands_line, epochs, lowest_rate, preparation
+from ._common import bands_line, epochs, live_channels_alone, lowest_rate, preparation
 
 
 class Screening(Preset):
@@ -25,6 +25,8 @@ class Screening(Preset):
             coherence = "# No coherence: some recordings have a single channel."
         return f"""\
 {preparation(layouts, 0.5, 40)}
+
+{live_channels_alone()}
 
 {epochs(layouts, 5)}
 
@@ -59,12 +61,7 @@ plugin = "lempel_ziv"
 """
 
     def statistics(self, groups: int) -> str:
-        return """\
-test = "mann_whitney"
-# With the columns of your table, a list could add:
-#   { plugin = "ancova", covariates = ["Age", "Gender"] }
-#   { plugin = "correlation", score = "MMSE" }
-"""
+        return 'test = "mann_whitney"\n'
 
     def classification(self) -> str:
         return """\

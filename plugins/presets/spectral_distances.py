@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from ...core import Layout, Method, Preset, hookimpl
-from ._common import epochs, lowest_rate, preparation
+from ._common import epochs, live_channels_alone, lowest_rate, preparation
 
 _NINE = """\
 distance = [
@@ -29,10 +29,9 @@ class SpectralDistances(Preset):
         return f"""\
 {preparation(layouts, 1, 40)}
 
-{epochs(layouts, 5)}
+{live_channels_alone("hemispheres = true")}
 
-[regions]
-hemispheres = true
+{epochs(layouts, 5)}
 
 # Spectra come from 0.25 s segments. Each of the next three measures also takes, for example:
 #   spectrum = "welch"            or "multitaper", "wavelet"

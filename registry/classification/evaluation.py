@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core import Array, SpecError
+from ...core import Array, Harmoniser, SpecError
 from ..catalogue.plain_data import describe
 from ..execution.pool import Pool
 from ..spec import Classification
 from ..spec.result_names import method_names
 from ..study import covariates
+from ..study.harmonising import Harmonising
 from ..study.subjects import Subjects
 from ..study.table import KEYS
 from .problem import Problem, pose, splits
@@ -40,8 +41,22 @@ class Classified:
     features: pd.DataFrame
 
 
-def _fold(test: Any, procedure: Procedure, x: Array, y: Any) -> Fold:
-    best, models = procedure.fit(x[~test], y[~test])
+class Material(NamedTuple):
+    """What the procedure is trained and tested on."""
+
+    x: Array
+    problem: Problem
+    harmonising: Harmonising | None = None
+
+    def for_training(self, test: Any) -> tuple[Array, Any]:
+        """The values as a fit without the tested subjects makes them, and who trains."""
+        train = ~test & self.problem.trains
+        return self.harmonising(self.x, train) if self.harmonising else self.x, train
+
+
+def _fold(test: Any, procedure: Procedure, material: Material) -> Fold:
+    x, train = material.for_training(test)
+    best, models = procedure.fit(x[train], material.problem.y[train])
     found = {pair: model.probabilities(x[test]) for pair, model in models.items()}
     return Fold(best, found, {pair[0]: model.columns for pair, model in models.items()})
 
@@ -59,20 +74,33 @@ def _tested(folds: Any) -> Any:
 
 
 def _shuffled(
-    index: int, settings: Classification, procedure: Procedure, x: Array, problem: Problem
+    index: int, settings: Classification, procedure: Procedure, material: Material
 ) -> float:
+    problem = material.problem
     rng, y = np.random.default_rng([procedure.seed, index]), problem.y.copy()
     # Within each site, where there are sites, so that their classes keep their sizes.
     strata = np.array([site.casefold() for site in problem.column] or [""] * len(y))
     for stratum in np.unique(strata):
-        y[strata == stratum] = rng.permutation(y[strata == stratum])
-    folds = settings.validation.folds(y, problem.column, procedure.seed)
-    results = [_fold(test, procedure, x, y) for _, test in splits(folds)]
-    return scores(_gathered(folds, results), y[_tested(folds)])["balanced_accuracy"]
+        members = (strata == stratum) & problem.trains
+        y[members] = rng.permutation(y[members])
+    problem = problem._replace(y=y[problem.first_id])
+    folds = problem.folds(settings.validation, procedure.seed)
+    results = [
+        _fold(test, procedure, material._replace(problem=problem)) for _, test in splits(folds)
+    ]
+    return scores(_gathered(folds, results), problem.y[_tested(folds)])["balanced_accuracy"]
 
 
-def classify(settings: Classification, subjects: Subjects, seed: int, pool: Pool) -> Classified:
-    problem = pose(settings, subjects.entries, seed)
+def classify(
+    settings: Classification,
+    subjects: Subjects,
+    seed: int,
+    pool: Pool,
+    same_person: Sequence[Sequence[str]] = (),
+    harmoniser: Harmoniser | None = None,
+) -> Classified:
+    """`subjects` have their values as measured: harmonising is part of each fold."""
+    problem = pose(settings, subjects.entries, seed, same_person)
     people, y = [subjects.entries[row] for row in problem.rows], problem.y
     wanted = subjects.variables["level"].isin(settings.levels or subjects.variables["level"])
     x, features = (
@@ -89,10 +117,11 @@ def classify(settings: Classification, subjects: Subjects, seed: int, pool: Pool
         settings.validation.inner_folds,
         seed,
     )
-    folds = settings.validation.folds(y, problem.column, seed)
+    harmonising = Harmonising.of(harmoniser, people, blind=True) if harmoniser else None
+    material, folds = Material(x, problem, harmonising), problem.folds(settings.validation, seed)
     tests, tested = [test for _, test in splits(folds)], _tested(folds)
     results: list[Fold] = pool.each(
-        partial(_fold, procedure=procedure, x=x, y=y), tests, "Classifying"
+        partial(_fold, procedure=procedure, material=material), tests, "Classifying"
     )
     probabilities, truth = _gathered(folds, results), y[tested]
 
@@ -103,6 +132,7 @@ def classify(settings: Classification, subjects: Subjects, seed: int, pool: Pool
         "classes": problem.classes,
         "subjects": np.bincount(y).tolist(),
         "features": len(features),
+        "condition": subjects.condition,
         "validation": describe(settings.validation),
         "confusion": confusion(probabilities, truth).mean(axis=0).tolist(),
         "models": [
@@ -116,11 +146,15 @@ def classify(settings: Classification, subjects: Subjects, seed: int, pool: Pool
     }
     if names := covariates.age_and_sex(people):
         plain = np.hstack([covariates.coded(people, name) for name in names])
-        job = partial(_fold, procedure=replace(procedure, selectors={ALL: None}), x=plain, y=y)
+        job = partial(
+            _fold,
+            procedure=replace(procedure, selectors={ALL: None}),
+            material=Material(plain, problem),
+        )
         baseline = scores(_gathered(folds, pool.each(job, tests, "Age and sex")), truth)
         summary["baseline"] = {"columns": names, **baseline}
     if settings.permutations:
-        shuffle = partial(_shuffled, settings=settings, procedure=procedure, x=x, problem=problem)
+        shuffle = partial(_shuffled, settings=settings, procedure=procedure, material=material)
         null = np.array(pool.each(shuffle, range(settings.permutations), "Shuffling labels"))
         p = (1 + (null >= summary["balanced_accuracy"] - 1e-12).sum()) / (1 + len(null))
         summary["permutation"] = {
@@ -129,7 +163,8 @@ def classify(settings: Classification, subjects: Subjects, seed: int, pool: Pool
             "mean": float(null.mean()),
         }
 
-    best, models = procedure.fit(x, y)
+    x, train = material.for_training(np.zeros(len(y), bool))
+    best, models = procedure.fit(x[train], y[train])
     summary["stored_model"] = {
         "selector": best[0],
         "classifier": best[1],
@@ -146,7 +181,7 @@ def classify(settings: Classification, subjects: Subjects, seed: int, pool: Pool
             **{f"probability_{name}": own for name, own in zip(classes, mean.T, strict=True)},
         }
     )
-    return Classified(summary, predictions, best, models[best], x, y, features)
+    return Classified(summary, predictions, best, models[best], x[train], y[train], features)
 
 
 def _selected(

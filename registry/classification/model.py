@@ -36,6 +36,7 @@ def model_files(
         "format_version": FORMAT_VERSION,
         "scikit-learn": version("scikit-learn"),
         **origin(spec, layouts),
+        "harmonised": spec.harmonise is not None,
         "classes": classified.summary["classes"],
         "features": classified.features.iloc[model.columns].to_numpy().tolist(),
         "scaling": [values[model.columns].tolist() for values in model.scaling],
@@ -68,7 +69,8 @@ class StoredModel:
 def load_model(folder: Path) -> StoredModel:
     if not (folder / ABOUT).is_file():
         raise SpecError(
-            f"{folder} holds no model. Give the results of a run with [classification]."
+            f"{folder} holds no model. Give the results of a run with [classification] on "
+            "recordings; a table of values does not say how to measure a new one."
         )
     try:
         about = json.loads((folder / ABOUT).read_bytes())

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import Entry, SpecError, unknown
+from ...core import Entry, SpecError, Validation, unknown, warn
 from ..spec import Classification
 from ..study import covariates
-from ..study.subjects import group_order
+from ..study.design import group_order, is_same
+from ..study.subjects import Subjects
 
 FEWEST = 4
 """In each class of a training set: enough for the inner folds, and a calibration within them."""
@@ -21,9 +22,43 @@ class Problem(NamedTuple):
     y: Any
     column: list[str]
     """What the validation needs to know of each of them."""
+    first_id: Any
+    """For each, the position of the first subject who is the same person; mostly their own."""
+
+    @property
+    def trains(self) -> Any:
+        """A person under several ids trains under one, so that no inner split parts them either."""
+        return self.first_id == np.arange(len(self.y))
+
+    def folds(self, validation: Validation, seed: int) -> Any:
+        """(repeats, subjects), with all the ids of one person in one fold."""
+        people, owners = np.unique(self.first_id, return_inverse=True)
+        column = [self.column[at] for at in people] if self.column else []
+        return validation.folds(self.y[people], column, seed)[:, owners]
 
 
-def pose(settings: Classification, subjects: Sequence[Entry], seed: int) -> Problem:
+def under_its_condition(settings: Classification, conditions: Sequence[Subjects]) -> Subjects:
+    """The subjects under the condition that is named, or else under the main one."""
+    if settings.condition is None:
+        if len(conditions) > 1:
+            warn(
+                f"the classifier uses the condition {conditions[0].condition} alone. To choose "
+                "another, set `condition` under [classification]"
+            )
+        return conditions[0]
+    names = [subjects.entries[0].condition for subjects in conditions]
+    for name, subjects in zip(names, conditions, strict=True):
+        if is_same(name, settings.condition):
+            return subjects
+    raise SpecError(f"classification.condition: {unknown('condition', settings.condition, names)}")
+
+
+def pose(
+    settings: Classification,
+    subjects: Sequence[Entry],
+    seed: int,
+    same_person: Sequence[Sequence[str]] = (),
+) -> Problem:
     """SpecError, with the fix, if these subjects cannot be classified so."""
     present = group_order([entry.group for entry in subjects])
     if len(present) < 2:
@@ -42,20 +77,23 @@ def pose(settings: Classification, subjects: Sequence[Entry], seed: int) -> Prob
     rows = np.flatnonzero([entry.group.casefold() in class_of for entry in subjects])
     chosen = [subjects[row] for row in rows.tolist()]
     name = settings.validation.column()
+    person = {subject: ids[0] for ids in same_person for subject in ids}
+    people = [person.get(entry.subject, entry.subject) for entry in chosen]
     problem = Problem(
         ["+".join(own) for own in merged],
         rows,
         np.array([class_of[entry.group.casefold()] for entry in chosen]),
         covariates.column(chosen, name) if name else [],
+        np.array([people.index(one) for one in people]),
     )
     sizes = ", ".join(
         f"{c} {n}" for c, n in zip(problem.classes, np.bincount(problem.y), strict=True)
     )
     try:
-        folds = settings.validation.folds(problem.y, problem.column, seed)
+        folds = problem.folds(settings.validation, seed)
     except SpecError as error:
         raise SpecError(f"classification.validation: {error}. Subjects: {sizes}.") from None
-    if fewest_training(folds, problem.y) < FEWEST:
+    if fewest_training(folds[:, problem.trains], problem.y[problem.trains]) < FEWEST:
         raise SpecError(
             f"a class is too small: every training set needs {FEWEST} of each (subjects: {sizes}). "
             "Merge the class or leave it out, under classification.classes."

@@ -24,6 +24,7 @@ from ..execution.kept_warnings import by_note, collected
 from ..execution.pool import DIED
 from .mean_spectrum import MeanSpectrum
 from .missing_samples import screened
+from .signatures import Signature
 
 
 @dataclass
@@ -42,6 +43,7 @@ class Reading:
 
     spectra: list[Array] = field(default_factory=list)
     """As read, and after preprocessing."""
+    signature: Signature | None = None
 
     @classmethod
     def lost(cls, entry: Entry) -> Self:
@@ -106,6 +108,8 @@ def read(entry: Entry, reading: Reading) -> Recording:
         recording = replace(recording, mains=spectrum.mains)
     reading.layout = reading.as_read = recording.layout
     reading.spectra, reading.quality["mains"] = [spectrum.power], recording.mains or None
+    reading.quality |= dict(zip(("highpass", "lowpass"), recording.passband or (), strict=False))
+    reading.quality["bandwidth"] = spectrum.bandwidth
     return recording
 
 

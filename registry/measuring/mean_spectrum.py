@@ -34,6 +34,18 @@ class MeanSpectrum(NamedTuple):
         return cls(np.interp(FREQUENCIES, own[:-1], density[:-1], right=np.nan))
 
     @property
+    def bandwidth(self) -> float:
+        """The frequency at which a filter or the rate ends the spectrum; NaN if it is not known.
+
+        EEG falls about as 1/f². This is where it lies a hundred times under that course.
+        """
+        level = self.power * FREQUENCIES**2
+        usual = np.median(level[(FREQUENCIES >= 2) & (FREQUENCIES <= 13)])
+        notch = abs(FREQUENCIES[:, None] - MAINS).min(axis=1) <= 4
+        ended = (FREQUENCIES > 13) & (np.isnan(level) | ((level < usual / 100) & ~notch))
+        return float(FREQUENCIES[ended.argmax() if ended.any() else -1]) if usual > 0 else np.nan
+
+    @property
     def mains(self) -> float:
         """50 or 60 where a peak stands out there, else 0."""
         peaks = {0: float(HUM)}

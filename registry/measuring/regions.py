@@ -10,12 +10,15 @@ from ...core import (
     REGIONS,
     Place,
     Preprocessor,
+    Recording,
+    Signal,
     Values,
     channel_name,
     electrode,
     mean_defined,
     warn,
 )
+from ..execution.cache import Measurement
 from ..spec import Regions
 
 Division = Mapping[str, Sequence[int]]
@@ -88,3 +91,16 @@ def means(block: Values, regions: Sequence[Division]) -> Iterator[Values]:
         yield replace(block, level="region_pair", sites=names, values=mean)
     overall = mean_defined(block.values[defined])
     yield replace(block, level="global", sites=("global",), values=overall.reshape(1))
+
+
+def thin_regions(regions: Sequence[Division], recording: Recording, coverage: float) -> list[str]:
+    """A mean over some of a region's channels cannot be compared with a mean over all of them."""
+    every = (region for division in regions for region in division.items())
+    return [name for name, rows in every if (~recording.flat[list(rows)]).mean() < coverage]
+
+
+def empty_thin_regions(measurement: Measurement, signal: Signal, coverage: float) -> None:
+    thin = thin_regions(signal.regions, signal.recording, coverage)
+    for block in measurement.values:
+        if block.level.startswith("region") and (empty := np.isin(block.sites, thin)).any():
+            block.values[empty] = block.values[..., empty] = np.nan

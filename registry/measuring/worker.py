@@ -21,6 +21,7 @@ from ...core import (
     Signal,
     SpecError,
     Values,
+    warn,
 )
 from ...core.results import Level
 from ..execution import fingerprints
@@ -30,8 +31,9 @@ from ..execution.pool import Pool
 from ..spec import Regions, RunSpec
 from .loading import Reading, blamed_on, check, read
 from .mean_spectrum import MeanSpectrum
-from .regions import atlas_of, divisions, means
+from .regions import atlas_of, divisions, empty_thin_regions, means, thin_regions
 from .removals import removals
+from .signatures import Signature
 
 
 @dataclass(frozen=True)
@@ -77,10 +79,11 @@ class Job:
         recording = self._unprocessed[0]
         reading.layout = check(recording.layout, plan.preprocess, plan.epoch_seconds, plan.measures)
         reading.hashes["samples"] = fingerprints.of_samples(recording.data)
+        reading.signature = Signature.of(recording)
         content = fingerprints.of_recording(recording, reading.hashes["samples"])
         self.key = fingerprints.digest(content, plan.shared_hash)
 
-    def account(self) -> None:
+    def note_quality(self) -> None:
         """Note what preprocessing makes of the recording, from the cache if it is there."""
         if stored := self.plan.cache.read(self.key):
             self._note(**stored[0], **stored[1])
@@ -105,6 +108,8 @@ class Job:
                 with blamed_on(step.name):
                     recording = step(recording)
             regions = divisions(plan.regions, recording.channels, atlas_of(plan.preprocess))
+            if thin := thin_regions(regions, recording, plan.regions.coverage):
+                warn(f"regions with too few live channels are left empty: {some_of(thin)}")
         signal = Signal(recording, plan.epoch_seconds, regions, plan.seed, plan.threads)
         epochs = len(signal.epoch_starts)
         quality = {"seconds_used": epochs * signal.epoch_length / signal.sfreq, "epochs": epochs}
@@ -130,7 +135,7 @@ def measure_recording(entry: Entry, plan: Plan) -> Measured:
         job = Job(entry, plan, result)
         if entry.path:
             result.hashes["sha256"] = fingerprints.of_file(entry.path)
-        job.account()
+        job.note_quality()
         errors = []
         for position, measure in enumerate(plan.measures):
             name, group = measure.label or measure.name, group_for(measure, entry)
@@ -144,6 +149,7 @@ def measure_recording(entry: Entry, plan: Plan) -> Measured:
                 try:
                     with blamed_on(name):
                         measurement = measure_signal(measure, signal, fitted, group)
+                        empty_thin_regions(measurement, signal, plan.regions.coverage)
                 except EegplugError as error:
                     errors.append(error)
                     continue

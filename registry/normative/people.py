@@ -115,10 +115,6 @@ def _with_virtual(real: Array, made: Array, settings: Norms, seed: int) -> dict[
 
 
 def _age(entry: Entry) -> float:
-    names = [
-        name
-        for name in covariates.age_and_sex([entry])
-        if name.casefold().startswith(("age", "edad"))
-    ]
+    names = covariates.named([entry], "age")
     years = covariates.numbers(covariates.column([entry], names[0])) if names else None
     return np.nan if years is None else float(years[0])

@@ -11,9 +11,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...core import Place
+from ..study.wording import p_value, place, titled
 from . import head, plots
 from .canvas import Drawing, grid
-from .findings import p_value, place, titled
 from .tables import MOST_ROWS, Grid
 
 
@@ -98,6 +98,10 @@ def _sentence(summary: dict[str, Any]) -> str:
         f"had not seen, where always naming the largest would give {largest:.0%}. Its AUC is "
         f"{figure('auc', '.2f')}; the brackets are 95 % intervals, and the classes are {sizes}."
     )
+    if summary["intervals"]["auc"][0] <= 0.5:
+        text = f"The classifier does no better than chance. {text.replace('A classifier', 'It', 1)}"
+    if summary["condition"]:
+        text += f" It used the condition {summary['condition']}."
     if "sensitivity" in summary:
         text += " Sensitivity is {sensitivity:.0%}, specificity {specificity:.0%}.".format(
             **summary

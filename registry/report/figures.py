@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core import BROADBAND, Array, Place, mean_defined
-from ..study.statistics import VERSUS
+from ...core import BROADBAND, Array, Place, StatisticalTest, mean_defined
 from ..study.subjects import Subjects
+from ..study.wording import VERSUS, place, worded
 from . import head, plots
 from .canvas import Drawing
-from .findings import place, worded
 from .head import Panel, Row
+from .relations import courses, scatter_plots
 
 MOST_GROUPS = 6
 MOST_BANDS = 7
@@ -33,10 +33,13 @@ class Figures:
     alpha: float
     regions: Mapping[str, Sequence[str]]
     atlas: Mapping[str, Place]
+    named: Mapping[str, StatisticalTest]
 
     def __iter__(self) -> Iterator[Drawing]:
         yield from self._scalp_maps()
         yield from self._boxes()
+        yield from scatter_plots(self.subjects, self.tests, self.named, self.quantity)
+        yield from courses(self.subjects, self.variables, self.tests, self.quantity)
         for level in ("pair", "region_pair"):
             yield from self._pairs(level)
         yield from self._roc_curves()
@@ -44,7 +47,7 @@ class Figures:
     @cached_property
     def groups(self) -> dict[str, Any]:
         """Each group's subjects, as a mask."""
-        labels = np.array([entry.group for entry in self.subjects.entries])
+        labels = self.subjects.labels
         named = {group: labels == group for group in self.subjects.order[:MOST_GROUPS]}
         return named or {"all": np.ones(len(labels), bool)}
 
@@ -57,6 +60,15 @@ class Figures:
     @cached_property
     def bands(self) -> list[str]:
         return list(self.variables["band"].unique()[:MOST_BANDS])
+
+    @cached_property
+    def found(self) -> pd.DataFrame:
+        """The differences between groups that survive correction."""
+        return self.tests[(self.tests["p_study"] <= self.alpha) & self.tests["auc"].notna()]
+
+    def _marked(self, variables: pd.DataFrame, first: str, second: str) -> Any:
+        found = self.found[self.found["groups"] == f"{first}{VERSUS}{second}"]
+        return variables.index.isin(found.index)
 
     @property
     def unit(self) -> str:
@@ -80,13 +92,8 @@ class Figures:
 
     def _row(self, variables: pd.DataFrame, band: str) -> Row:
         means = {group: mean_defined(x) for group, x in self._values(variables.index).items()}
-        found = self.tests[self.tests["p_fdr"] <= self.alpha]
         differences = [
-            Panel(
-                f"{a} − {b}",
-                means[a] - means[b],
-                variables.index.isin(found.index[found["groups"] == f"{a}{VERSUS}{b}"]),
-            )
+            Panel(f"{a} − {b}", means[a] - means[b], self._marked(variables, a, b))
             for a, b in self.contrasts
         ]
         label = "" if band == BROADBAND else f", {band}"
@@ -113,8 +120,14 @@ class Figures:
 
         def drawing(what: str, variables: pd.DataFrame, labels: str) -> Drawing:
             values, ticks = self._values(variables.index), list(variables[labels])
-            draw = partial(plots.boxes, values, ticks, self.quantity, baseline if line else None)
-            return Drawing(f"{what}; a dot is a subject.{line}", draw)
+            marks = {pair: self._marked(variables, *pair) for pair in self.contrasts}
+            draw = partial(
+                plots.boxes, values, ticks, self.quantity, baseline if line else None, marks
+            )
+            stars = " A star marks a difference that survives correction." * any(
+                map(np.any, marks.values())
+            )
+            return Drawing(f"{what}; a dot is a subject.{line}{stars}", draw)
 
         overall = self.variables[self.variables["level"] == "global"]
         if len(overall) > 1:
@@ -179,7 +192,7 @@ class Figures:
     def _roc_curves(self) -> Iterator[Drawing]:
         panels = {}
         for a, b in self.contrasts:
-            own = self.tests[self.tests["groups"] == f"{a}{VERSUS}{b}"]
+            own = self.tests[self.tests["groups"] == f"{a}{VERSUS}{b}"].dropna(subset="auc")
             curves = {}
             for best in own.drop_duplicates("level").head(4).itertuples():
                 values = self._values(best.Index)

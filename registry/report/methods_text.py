@@ -1,32 +1,35 @@
 """The methods paragraph: what this run did, in words that a paper can start from."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
-from pydantic.fields import FieldInfo
 
-from ...core import Band, Method
+from ...core import Band, Measure, Method
 from ..execution.kept_warnings import span
 from ..results.files import Results
 from ..spec import RunSpec
+from ..study.analysis import Study
+from ..study.design import in_words
 from ..study.subjects import Subjects
-from .findings import joined
+from ..study.wording import counted, joined
 
 MOST_LISTED = 12
+_TWO_STAGES = "Benjamini and Bogomolov 2014, J R Stat Soc B 76(1):297-318"
 
 
-class Account:
+class MethodsText:
     """`paragraphs` cite `references` by number, from 1."""
 
-    def __init__(self, spec: RunSpec, results: Results, subjects: Subjects) -> None:
+    def __init__(self, spec: RunSpec, results: Results, study: Study) -> None:
         self.references: list[str] = []
-        used = results.quality[results.quality["status"] == "ok"]
+        subjects = study.everyone
+        used = results.quality.iloc[list(subjects.recordings)]
+        preparation = self._preparation(spec, used) if spec.measures else ()
         self.paragraphs = [
-            " ".join([self._cohort(results, used, subjects), *self._preparation(spec, used)]),
-            self._measures(spec),
+            " ".join([*self._cohort(results, subjects), *preparation]),
+            " ".join([self._measures(spec, study), *self._pooling(spec, study)]),
             " ".join([*self._statistics(spec), *self._classification(spec)]),
             f"The analysis used eegplug {results.record['versions']['eegplug']}, "
             f"with seed {spec.seed}.",
@@ -38,14 +41,14 @@ class Account:
         numbers = ", ".join(str(self.references.index(one) + 1) for one in method.references)
         fields = type(method).model_fields
         settings = [
-            f"{key.replace('_', ' ')} = {self._value(value)}{_unit(key, value, fields[key])}"
+            f"{key.replace('_', ' ')} = {self._value(value)}{_unit(method, key, value)}"
             for key, value in method
             if key != "label" and value is not None and value != ()
             # A nested method's bands are its host's.
             if not brief or (value != fields[key].default and key != "bands")
         ]
         return (
-            method.words()
+            (method.quantity() if isinstance(method, Measure) else method.words())
             + f" ({'; '.join(settings)})" * bool(settings)
             + f" [{numbers}]" * bool(numbers)
         )
@@ -66,20 +69,24 @@ class Account:
     def _listed(self, methods: Iterable[Method], brief: bool = False) -> str:
         return joined([self._named(method, brief) for method in methods])
 
-    def _cohort(self, results: Results, used: pd.DataFrame, subjects: Subjects) -> str:
-        sizes = ", ".join(f"{group} {subjects.sizes[group]}" for group in subjects.order)
-        excluded = len(results.quality) - len(used)
-        return (
-            f"We analysed {len(used)} "
-            f"{'simulated ' * results.record['simulated']}EEG recordings of "
-            f"{len(subjects.entries)} subjects{f' ({sizes})' * bool(sizes)}, "
-            f"with {span(used['channels'])} "
-            f"channels at {span(used['sfreq'])} Hz and {span(used['seconds'].round())} s long."
-            + f" {excluded} more could not be used."
-            * bool(excluded)
+    def _cohort(self, results: Results, subjects: Subjects) -> Iterable[str]:
+        entries = [subjects.table.entries[row] for row in subjects.recordings]
+        yield (
+            f"We analysed {len(entries)} {'simulated ' * results.record['simulated']}EEG "
+            f"recordings of {in_words(entries)}."
         )
+        if sizes := [f"{group} (n = {subjects.sizes[group]})" for group in subjects.order]:
+            others = len(subjects.entries) - sum(subjects.sizes[g] for g in subjects.order)
+            rest = f"; {counted(others, 'other subject')} were not compared" * bool(others)
+            yield f"The groups were {joined(sizes)}{rest}."
+        if unused := len(results.quality) - len(entries):
+            yield f"We left out {counted(unused, 'more recording')} as unusable or as copies."
 
     def _preparation(self, spec: RunSpec, used: pd.DataFrame) -> Iterable[str]:
+        yield (
+            f"The recordings had {span(used['channels'])} channels at {span(used['sfreq'])} Hz, "
+            f"and were {span(used['seconds'].round())} s long."
+        )
         if spec.preprocess:
             yield f"They went through, in order: {self._listed(spec.preprocess)}."
         losses = {
@@ -96,7 +103,10 @@ class Account:
             f"{spec.epochs.seconds:g} s."
         )
 
-    def _measures(self, spec: RunSpec) -> str:
+    def _measures(self, spec: RunSpec, study: Study) -> str:
+        if not spec.measures:
+            variables = counted(len(study.everyone.variables), "variable")
+            return f"Their values of {variables} came from a table."
         counts = Counter(measure.label or measure.name for measure in spec.measures)
         firsts = {one.label or one.name: one for one in reversed(spec.measures)}
         each = [
@@ -104,14 +114,28 @@ class Account:
             + f" with {count - 1} more setting{'s' * (count > 2)}" * (count > 1)
             for name, count in counts.items()
         ]
-        return (
-            f"The measures were {joined(each)}. A measure that names its seconds took the first so "
-            "many clean ones in a row, and any other was averaged over the epochs. A subject's "
-            "recordings were averaged."
-            if any("seconds" in type(measure).model_fields for measure in spec.measures)
-            else f"The measures were {joined(each)}. Each was averaged over a recording's epochs, "
-            "and then over a subject's recordings."
-        )
+        how = "Each was averaged over a recording's epochs."
+        if any("seconds" in type(measure).model_fields for measure in spec.measures):
+            how = (
+                "A measure that names its seconds took the first so many clean ones in a row, and "
+                "any other was averaged over the epochs."
+            )
+        return f"The measures were {joined(each)}. {how}"
+
+    def _pooling(self, spec: RunSpec, study: Study) -> Iterable[str]:
+        subjects = study.everyone
+        conditions = sorted({subjects.table.entries[row].condition for row in subjects.recordings})
+        if len(conditions) > 1:
+            how = "averaged" if len(study.conditions) == 1 else "compared apart"
+            yield f"The conditions were {how}."
+        elif conditions[0]:
+            yield f"The condition was {conditions[0]}."
+        if spec.harmonise:
+            yield f"The centres were harmonised with {self._named(spec.harmonise)}."
+        if any(len(rows) > 1 for under in study.conditions for rows in under.rows):
+            by_visit = spec.statistics and any(test.per_visit for test in spec.statistics.test)
+            but = ", except in tests of visits" * bool(by_visit)
+            yield f"A subject's recordings and covariates were averaged{but}."
 
     def _statistics(self, spec: RunSpec) -> Iterable[str]:
         if spec.statistics:
@@ -121,10 +145,17 @@ class Account:
             ):
                 if tests := [test for test in spec.statistics.test if test.assumption == checks]:
                     yield f"{lead} the {self._listed(tests, brief=True)}."
+            self.references.append(_TWO_STAGES)
             yield (
-                f"The false discovery rate was held at {spec.statistics.alpha:g} by Benjamini and "
-                "Hochberg's method, over each measure's sites, bands and settings at each level."
+                f"The false discovery rate was held at {spec.statistics.alpha:g} over all "
+                "measures, bands, tests and comparisons, and then over the sites of each, by "
+                f"Benjamini and Bogomolov's method [{len(self.references)}]."
             )
+            if primary := [str(outcome) for outcome in spec.statistics.primary]:
+                yield (
+                    f"The primary outcomes ({joined(primary)}) were corrected among themselves, "
+                    "and all other results are exploratory."
+                )
 
     def _classification(self, spec: RunSpec) -> Iterable[str]:
         if settings := spec.classification:
@@ -138,11 +169,12 @@ class Account:
                 f"{self._named(settings.validation)}; imputation, "
                 f"scaling, selection, tuning and the "
                 "choice of model were redone in each training set."
+                + " So was the harmonising, without the groups."
+                * bool(spec.harmonise)
             )
 
 
-def _unit(key: str, value: Any, field: FieldInfo) -> str:
-    """The unit that a number's description gives."""
-    units = {r"in Hz": " Hz", r"in seconds|^Seconds": " s"}
-    found = (unit for words, unit in units.items() if re.search(words, field.description or ""))
-    return next(found, "") if isinstance(value, float) and key != "seconds" else ""
+def _unit(method: Method, key: str, value: Any) -> str:
+    declared = (vars(base).get("parameter_units", {}) for base in type(method).__mro__)
+    unit = next((units[key] for units in declared if key in units), "")
+    return f" {unit}" * bool(unit and key != "seconds" and not isinstance(value, str | Band))

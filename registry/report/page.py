@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from ...core import REGIONS, Array, Exhibit
+from ...core import REGIONS, Array, Exhibit, StatisticalTest
 from ..catalogue.plain_data import methods_in
 from ..execution.kept_warnings import span
 from ..execution.output_folder import FIGURES
@@ -20,18 +20,18 @@ from ..measuring.regions import atlas_of, atlas_regions
 from ..results.files import REPORT, Results
 from ..spec import RunSpec
 from ..spec.result_names import measure_names
-from ..study.covariates import age_and_sex
-from ..study.quality import confounds
-from ..study.statistics import LEADING, named_tests
+from ..study.analysis import Study
+from ..study.design import in_words
+from ..study.statistics import COLUMNS, named_tests
 from ..study.subjects import Subjects
-from ..study.table import KEYS
-from . import findings, tables
+from ..study.wording import capital, titled, worded
+from . import tables
 from .canvas import Drawing, drawn, embedded, template
 from .classification import classification_part
 from .cleaning import cleaning_drawings, cleaning_table
 from .exhibits import exhibit_drawings
 from .figures import Figures
-from .methods_text import Account
+from .methods_text import MethodsText
 from .sweeps import sweep_drawings
 
 MOST_FIGURES = 72
@@ -43,6 +43,8 @@ class Section:
     """One measure's statistic, over all its parameter values."""
 
     title: str
+    measure: str
+    """The title without its condition."""
     words: str
     summary: str
     shown: str
@@ -55,21 +57,27 @@ class Section:
 def render(
     spec: RunSpec,
     results: Results,
-    subjects: Subjects,
+    study: Study,
     exhibits: Mapping[str, Sequence[Exhibit]],
     spectra: Sequence[Sequence[Array]],
     pool: Pool,
 ) -> dict[str, bytes]:
     """The page and each of its figures, by file name."""
     alpha = spec.statistics.alpha if spec.statistics else 0
-    tests, checks = _tests_and_checks(spec, results, subjects)
-    sections = _sections(spec, subjects, tests, alpha)
+    named = named_tests(spec.statistics) if spec.statistics else {}
+    tests, subjects, sections = _rows(study, named), study.everyone, []
+    for under in study.conditions:
+        # Tests across the conditions stand with the first.
+        conditions = [under.condition, *[""] * (under is study.conditions[0])]
+        sections += _sections(spec, under, tests[tests["condition"].isin(conditions)], named, alpha)
+    anchors = {section.title: f"m{index}" for index, section in enumerate(sections)}
     atlas = atlas_of(spec.preprocess)
     fits = {title: list(exhibit_drawings(own, atlas)) for title, own in exhibits.items()}
     classifier = None
     if results.classification and results.predictions is not None:
         classifier = classification_part(results.classification, results.predictions, atlas)
-    cleaning = list(cleaning_drawings(results.quality, spectra, subjects.order))
+    recorded = bool(spec.measures)
+    cleaning = list(cleaning_drawings(results.quality, spectra, subjects.order)) if recorded else []
     _choose_drawings(sections)
     topics = [
         ("spectra", cleaning),
@@ -85,24 +93,25 @@ def render(
     page = template("page").render(
         record=results.record,
         alpha=alpha,
-        comparisons=findings.comparisons(
-            tests, alpha, named_tests(spec.statistics) if spec.statistics else {}
-        ),
-        assumptions=tables.assumptions(checks, alpha),
-        subjects=len(subjects.entries),
+        study=study,
+        has_primary=bool(spec.statistics and spec.statistics.primary),
+        recorded=recorded,
+        warnings=[w for w in results.warnings if w not in {c.text for c in study.cautions}],
+        assumptions=tables.assumptions(_rows(study, named, "assumption"), alpha),
+        descriptions=tables.descriptions(_rows(study, named, "descriptive")),
+        design=in_words([subjects.table.entries[row] for row in subjects.recordings]),
         used=used,
-        seconds_used=span(used["seconds_used"]),
+        seconds_used=span(used["seconds_used"]) if recorded else "",
         excluded=len(results.quality) - len(used),
         cohort=tables.cohort(results.demographics),
         recordings=tables.recordings(results.quality),
         cleaning=cleaning,
-        cleaned=cleaning_table(used),
-        confounds=[*confounds(results.quality), *_unmatched(results.demographics, subjects)],
-        account=Account(spec, results, subjects),
+        cleaned=cleaning_table(used) if recorded else None,
+        methods_text=MethodsText(spec, results, study),
         fits=fits,
         classifier=classifier,
         sections=sections,
-        anchors={section.title: f"m{index}" for index, section in enumerate(sections)},
+        anchors={s.measure: anchors[s.title] for s in sections[::-1]} | anchors,
         images=dict(zip(drawings, map(embedded, images), strict=True)),
         methods=[(method, inspect.cleandoc(method.__doc__ or "")) for method in methods_in(spec)],
         spec=tomli_w.dumps(_without_none(results.record["spec"])),
@@ -120,31 +129,22 @@ def _file_names(topics: Sequence[tuple[str, Sequence[Drawing]]]) -> list[str]:
     return [f"{FIGURES}/{number:02}-{word}.svg" for number, word in enumerate(words, 1)]
 
 
-def _unmatched(demographics: pd.DataFrame, subjects: Subjects) -> list[str]:
-    rows = demographics[demographics["variable"].isin(age_and_sex(subjects.entries))]
-    return [
-        f"the groups differ in {row.variable} (p = {findings.p_value(row.p)}), which may explain "  # type: ignore[arg-type]
-        "part of any difference that is not adjusted for it"
-        for row in rows[rows["p"] < 0.05].drop_duplicates("variable").itertuples()
-    ]
-
-
-def _tests_and_checks(
-    spec: RunSpec, results: Results, subjects: Subjects
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows that can be findings, and those that check assumptions; indexed by variable."""
-    rows = results.statistics
-    if rows is None or rows.empty:
-        rows = subjects.variables[KEYS].head(0).reindex(columns=LEADING)
-    variables = subjects.variables[[*KEYS, "family", "words"]].reset_index(names="variable")
-    rows = rows.dropna(subset="p").merge(variables, on=KEYS).set_index("variable")
-    named = named_tests(spec.statistics) if spec.statistics else {}
-    is_check = rows["test"].isin([name for name, test in named.items() if test.assumption])
-    return rows[~is_check], rows[is_check]
+def _rows(study: Study, named: Mapping[str, StatisticalTest], flag: str = "") -> pd.DataFrame:
+    """The results of the tests that declare that, or else of those that can be findings."""
+    rows = study.rows
+    if rows is None:
+        rows = pd.DataFrame(columns=COLUMNS)
+    names = [name for name, test in named.items() if flag and getattr(test, flag)]
+    wanted = rows["test"].isin(names) if flag else rows["can_be_found"].astype(bool)
+    return rows[wanted & rows["p"].notna()].set_index("variable")
 
 
 def _sections(
-    spec: RunSpec, subjects: Subjects, tests: pd.DataFrame, alpha: float
+    spec: RunSpec,
+    subjects: Subjects,
+    tests: pd.DataFrame,
+    named: Mapping[str, StatisticalTest],
+    alpha: float,
 ) -> list[Section]:
     sections = []
     names = {str(name): name for name in measure_names(spec.measures).values()}
@@ -158,8 +158,9 @@ def _sections(
         variables = variables[variables["measure"] == shown]
         sections.append(
             Section(
-                findings.titled(str(family), str(statistic)),
-                findings.capital(findings.worded(variables["words"].iloc[0], str(statistic))),
+                titled(str(family), str(statistic), subjects.condition),
+                titled(str(family), str(statistic)),
+                capital(worded(variables["words"].iloc[0], str(statistic))),
                 variables["summary"].iloc[0],
                 "" if shown == family else shown,
                 tables.strongest(own, alpha) if len(own) else tables.means(subjects, variables),
@@ -167,7 +168,13 @@ def _sections(
                 chain(
                     sweep_drawings(own, names, alpha),
                     Figures(
-                        subjects, variables, own[own["measure"] == shown], alpha, regions, atlas
+                        subjects,
+                        variables,
+                        own[own["measure"] == shown],
+                        alpha,
+                        regions,
+                        atlas,
+                        named,
                     ),
                 ),
             )

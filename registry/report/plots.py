@@ -1,25 +1,35 @@
 """The plots that are not on the head."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ...core import Array
+from ..execution.kept_warnings import span
 from .canvas import colour, grid, panels_of
 from .head import Row, scales
 from .sheet import BAR, Sheet
 
 
 def boxes(
-    groups: Mapping[str, Array], labels: Sequence[str], unit: str, baseline: float | None
+    groups: Mapping[str, Array],
+    labels: Sequence[str],
+    unit: str,
+    baseline: float | None,
+    marks: Mapping[tuple[str, str], Any],
 ) -> Figure:
-    """For each label, a box per group. Each group is (subjects, labels)."""
+    """For each label, a box per group. Each group is (subjects, labels).
+
+    `marks` has, for two groups, the labels at which they differ.
+    """
     inside = min(8.5, 1 + 0.4 * len(labels) * (len(groups) + 1))
-    figure, (axes,) = panels_of(
-        1, inside, 2.2, 0.8 + 0.16 * (1 + unit.count("\n")), 0.5 + 0.08 * max(map(len, groups)), 0.6
-    )
+    legend = [f"{name}, n = {span(np.isfinite(x).sum(axis=0))}" for name, x in groups.items()]
+    left, right = 0.8 + 0.16 * (1 + unit.count("\n")), 0.55 + 0.072 * max(map(len, legend))
+    figure, (axes,) = panels_of(1, inside, 2.2, left, right, 0.6)
     width = 0.8 / len(groups)
     jitter = np.random.default_rng(0)
     for index, (group, values) in enumerate(groups.items()):
@@ -34,11 +44,27 @@ def boxes(
         axes.plot(x.ravel(), values.ravel(), ".", ms=5, mew=0, label=group, **style)
     if baseline is not None:
         axes.axhline(baseline, color="black", linestyle="--", linewidth=0.8)
+    _brackets(axes, list(groups), marks)
     axes.set_xticks(range(len(labels)), [label.replace("_", "\n") for label in labels])
     axes.set(ylabel=unit, xlim=(-0.55, len(labels) - 0.45))
     # Given handles, matplotlib keeps a label that starts with an underscore.
-    figure.legend(axes.lines[: len(groups)], groups, loc="upper right", markerscale=2.5)
+    figure.legend(axes.lines[: len(groups)], legend, loc="upper right", markerscale=2.5)
     return figure
+
+
+def _brackets(axes: Any, groups: Sequence[str], marks: Mapping[tuple[str, str], Any]) -> None:
+    """A line with a star above each two boxes that differ."""
+    (bottom, top), stacked, lines = axes.get_ylim(), Counter[int](), []
+    step = 0.07 * (top - bottom)
+    for pair, marked in marks.items():
+        ends = (np.array([groups.index(group) for group in pair]) + 0.5) * 0.8 / len(groups) - 0.4
+        for label in np.flatnonzero(marked).tolist():
+            lines.append([(label + end, top + stacked[label] * step) for end in ends])
+            stacked[label] += 1
+    if lines:
+        axes.add_collection(LineCollection(lines, colors="black", linewidths=0.8))
+        axes.plot(*np.add(np.mean(lines, axis=1), [0, 0.4 * step]).T, "k*", ms=5, mew=0)
+        axes.set_ylim(bottom, top + max(stacked.values()) * step)
 
 
 def _box(values: Array, centre: float, half: float) -> list[list[tuple[float, float]]]:

@@ -43,7 +43,7 @@ def sweep_drawings(
     )[:3]:
         lines = defaultdict(list)
         for row in own.to_dict("records"):
-            point = settings[row["measure"]][key], row["p"], row["p_fdr"] <= alpha
+            point = settings[row["measure"]][key], row["p"], row["p_study"] <= alpha
             lines[labels[row["measure"]], row["overall"]].append(point)
         keys = [line for line in product(shown, (True, False)) if line in lines]
         panels[str(groups)] = {line: np.array(lines[line]) for line in keys}
@@ -52,7 +52,7 @@ def sweep_drawings(
     )
     yield Drawing(
         f"Uncorrected p against {key}: solid at the best site, dashed for the whole head. Filled "
-        "points survive correction over the whole sweep. A value that is picked from this plot "
+        "points survive correction over the whole study. A value that is picked from this plot "
         f"needs new subjects to confirm it.{cut}",
         partial(plots.sweep, panels, key, alpha),
     )

@@ -1,7 +1,7 @@
 """The report's tables, as text."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from ...core import mean_defined
 from ..execution.kept_warnings import some_of
 from ..study.subjects import Subjects
-from .findings import p_value, place
+from ..study.wording import EVERYONE, estimate, p_value, place, titled
 
 MOST_ROWS = 12
 
@@ -93,15 +93,17 @@ def strongest(tests: pd.DataFrame, alpha: float) -> Grid:
     columns["Groups"] = list(shown["groups"])
     if tests["test"].nunique() > 1:
         columns["Test"] = list(shown["test"])
+    columns["Term"] = list(shown["term"])
     for title, side in (("First: mean ± SD", "first"), ("Second", "second")):
         if f"mean_{side}" in shown:
             columns[title] = list(map(spread, shown[f"mean_{side}"], shown[f"sd_{side}"]))
-    effects = set(shown["effect"]) - {""}
-    columns[effects.pop() if len(effects) == 1 else "Effect"] = list(
-        map(_hundredths, shown["effect_size"])
+    names = set(shown["estimated"]) - {""}
+    columns[f"{names.pop() if len(names) == 1 else 'Estimate'} (95 % CI)"] = list(
+        map(estimate, shown.itertuples())
     )
     columns["p"] = list(map(p_value, shown["p"]))
-    columns["p (FDR)"] = list(map(p_value, shown["p_fdr"]))
+    columns["p (measure)"] = list(map(p_value, shown["p_fdr"]))
+    columns["p (study)"] = list(map(p_value, shown["p_study"]))
     columns["AUC"] = list(map(_hundredths, shown["auc"]))
     for column in shown.filter(regex="_accuracy_loo$"):
         name = str(column).removesuffix("_accuracy_loo")
@@ -111,7 +113,7 @@ def strongest(tests: pd.DataFrame, alpha: float) -> Grid:
         ]
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     rows = list(zip(*columns.values(), strict=True))
-    return Grid(list(columns), rows, list(shown["p_fdr"] <= alpha))
+    return Grid(list(columns), rows, list(shown["p_study"] <= alpha))
 
 
 def means(subjects: Subjects, variables: pd.DataFrame) -> Grid:
@@ -135,3 +137,19 @@ def assumptions(checks: pd.DataFrame, alpha: float) -> Grid:
         for (test, groups), own in checks.groupby(["test", "groups"], sort=False)
     ]
     return Grid(("Check", "Groups", "Variables that fail", "After correction", "In"), rows)
+
+
+def descriptions(rows: pd.DataFrame) -> Grid:
+    """What tests that are no findings say of each measure, over everyone and the whole head."""
+    shown = rows[(rows["level"] == "global") & (rows["groups"] == EVERYONE)].head(5 * MOST_ROWS)
+    cells = [
+        (
+            titled(row.measure, row.statistic, row.condition),
+            place(row),
+            row.estimated,
+            estimate(row),
+            row.n,
+        )
+        for row in cast(Any, shown).itertuples()
+    ]
+    return Grid(("Measure", "Site", "", "Estimate (95 % CI)", "Subjects"), cells)

@@ -15,9 +15,20 @@ from ...core import EegplugError
 from ..execution.output_folder import RECORD, Writer
 from ..measuring.stored_fit import FILE as FITTED
 
-FORMAT_VERSION = 1
-TABLES = ("measures", "statistics", "quality", "demographics", "predictions")
+FORMAT_VERSION = 2
+"""Format 1 lacks the design, the wide table and the findings, and some columns."""
+TABLES = (
+    "measures",
+    "statistics",
+    "quality",
+    "demographics",
+    "predictions",
+    "design",
+    "wide",
+    "variables",
+)
 CLASSIFICATION = "classification.json"
+FINDINGS = "findings.json"
 REPORT = "report.html"
 FILES = (
     *(f"{t}.{ending}" for t in TABLES for ending in ("csv", "parquet")),
@@ -25,6 +36,7 @@ FILES = (
     RECORD,
     FITTED,
     CLASSIFICATION,
+    FINDINGS,
     "model.json",
     "model.skops",
 )
@@ -46,6 +58,11 @@ class Results:
     predictions: pd.DataFrame | None = None
     classification: dict[str, Any] | None = None
     """What classification.json holds."""
+    design: pd.DataFrame | None = None
+    wide: pd.DataFrame | None = None
+    variables: pd.DataFrame | None = None
+    findings: dict[str, Any] | None = None
+    """What findings.json holds."""
 
     @property
     def warnings(self) -> list[str]:
@@ -59,14 +76,16 @@ class Results:
 
 def writers(results: Results, ready: Mapping[str, bytes]) -> dict[str, Writer]:
     """How to write each file of the results, and the others that are `ready`."""
-    record = json.dumps(results.record, indent=1)
-    files: dict[str, Writer] = {
-        **{name: partial(Path.write_bytes, data=content) for name, content in ready.items()},
-        RECORD: lambda path: path.write_text(record, encoding="utf-8"),
+    summaries = {
+        RECORD: results.record,
+        CLASSIFICATION: results.classification,
+        FINDINGS: results.findings,
     }
-    if results.classification:
-        summary = json.dumps(results.classification, indent=1)
-        files[CLASSIFICATION] = lambda path: path.write_text(summary, encoding="utf-8")
+    contents = {name: json.dumps(own, indent=1).encode() for name, own in summaries.items() if own}
+    files: dict[str, Writer] = {
+        name: partial(Path.write_bytes, data=content)
+        for name, content in {**ready, **contents}.items()
+    }
     for name in TABLES:
         if (table := getattr(results, name)) is not None:
             files[f"{name}.csv"] = partial(write_csv, table)
@@ -81,7 +100,8 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         texts = table[column].dropna().unique()
         if risky := {text: f"'{text}" for text in texts if _FORMULA.match(text)}:
             safe[column] = table[column].replace(risky)
-    safe.to_csv(path, index=False, lineterminator="\n")
+    header = ["'" * bool(_FORMULA.match(name)) + name for name in map(str, table)]
+    safe.to_csv(path, index=False, header=header, lineterminator="\n")
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -100,6 +120,8 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         summary = (
             json.loads((folder / CLASSIFICATION).read_bytes()) if "predictions" in tables else None
         )
+        if record["format_version"] > 1:
+            tables["findings"] = json.loads((folder / FINDINGS).read_bytes())
         tables = {"statistics": None} | tables
         return Results(**tables, record=record, folder=folder, classification=summary)
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -1,16 +1,7 @@
 """From a file to a validated study."""
 
-from .run_spec import (
-    Classification,
-    Epochs,
-    Norms,
-    Regions,
-    RunSpec,
-    SpecLike,
-    Statistics,
-    load_spec,
-    suggest_source,
-)
+from .run_spec import RunSpec, SpecLike, load_spec, suggest_source
+from .sections import Classification, Epochs, Norms, Regions, Selection, Statistics
 
 __all__ = [
     "Classification",
@@ -18,6 +9,7 @@ __all__ = [
     "Norms",
     "Regions",
     "RunSpec",
+    "Selection",
     "SpecLike",
     "Statistics",
     "load_spec",

@@ -7,6 +7,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from ...core import (
     Band,
     Classifier,
+    Harmoniser,
     Method,
     NormativeStep,
     Preprocessor,
@@ -27,6 +28,7 @@ _NEVER_SWEPT = (
     Selector,
     Validation,
     NormativeStep,
+    Harmoniser,
 )
 _RANGE = Range.model_json_schema()
 
@@ -72,6 +74,7 @@ def _allow_sweeps(method: type[Method], properties: dict[str, Any]) -> None:
 def json_schema() -> dict[str, Any]:
     """The schema that editors use to complete and check a spec."""
     schema = RunSpec.model_json_schema(schema_generator=_Generator)
+    schema["required"].remove("measures")  # A table of values needs none.
     definitions = schema["$defs"]
     for method in derived_from(Method):
         described = method.model_json_schema(schema_generator=_Generator)

@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from ...core import (
     Classifier,
     Executor,
+    Harmoniser,
     Measure,
     Method,
     Preprocessor,
@@ -23,11 +24,16 @@ from ...core import (
 )
 from ..catalogue.discovery import catalogue, derived_from, find
 from ..catalogue.plain_data import describe
-from .run_spec import Norms
+from .sections import Norms
 from .sweeps import nested_kind
 
 _LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
-_HEADINGS = {Source: "[source]", Preprocessor: "[[preprocess]]", Measure: "[[measures]]"}
+_HEADINGS = {
+    Source: "[source]",
+    Preprocessor: "[[preprocess]]",
+    Measure: "[[measures]]",
+    Harmoniser: "[harmonise]",
+}
 _KEYS = {
     StatisticalTest: "[statistics]\ntest",
     Classifier: "[classification]\nclassifiers",
@@ -70,9 +76,9 @@ def setting(field: FieldInfo) -> tuple[str, str]:
         if hasattr(rule, attribute)
     ]
     if typing.get_origin(field.annotation) is typing.Literal:
-        limits.append(" or ".join(map(_toml, typing.get_args(field.annotation))))
+        limits.append(" or ".join(map(inline, typing.get_args(field.annotation))))
     has_none = field.is_required() or field.get_default() is None
-    return "" if has_none else _toml(field.get_default()), ", ".join(limits)
+    return "" if has_none else inline(field.get_default()), ", ".join(limits)
 
 
 def snippet(method: type[Method]) -> str:
@@ -90,8 +96,8 @@ def snippet(method: type[Method]) -> str:
             settings[key] = field.default  # type: ignore[assignment]
     for base, heading in _HEADINGS.items():
         if issubclass(method, base):
-            return "\n".join([heading, *(f"{k} = {_toml(v)}" for k, v in settings.items())])
-    nested = _toml(settings if len(settings) > 1 else method.name)
+            return "\n".join([heading, *(f"{k} = {inline(v)}" for k, v in settings.items())])
+    nested = inline(settings if len(settings) > 1 else method.name)
     for base, key in _KEYS.items():
         if issubclass(method, base):
             return f"{key} = {nested}"
@@ -105,11 +111,11 @@ def snippet(method: type[Method]) -> str:
     return ""
 
 
-def _toml(value: Any) -> str:
+def inline(value: Any) -> str:
     """A value on one line."""
     value = describe(value)
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{key} = {inline(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
+        return f"[{', '.join(map(inline, value))}]"
     return json.dumps(value, ensure_ascii=False)

@@ -16,117 +16,26 @@ from pydantic import (
 
 from ...core import (
     BANDS,
-    Augmentation,
     Band,
-    Classifier,
     CohortAnalysis,
-    EpochFilter,
-    Label,
+    Harmoniser,
     Measure,
-    NormativeStep,
     Parameters,
     Preprocessor,
-    Reliability,
-    Scores,
-    Selector,
-    Several,
     Source,
     SpecError,
-    StatisticalTest,
-    Strata,
-    SubjectDistance,
-    Transform,
-    Validation,
+    TableSource,
+    Variables,
+    unknown,
 )
-from ...core.results import Level
 from ..catalogue.building import explain, in_scope
 from ..catalogue.discovery import derived_from
 from .result_names import measure_names
+from .sections import Classification, Epochs, Norms, Regions, Selection, Statistics
 from .spec_file import check_extent, parse
 from .sweeps import expand_measures
 
 Edges = dict[str, tuple[float, float]]
-
-
-class Epochs(Parameters):
-    """How recordings are cut."""
-
-    seconds: float = Field(5, gt=0, le=1e6, description="The length of an epoch.")
-
-
-class Regions(Parameters):
-    """The sets of channels that values are averaged over."""
-
-    standard: bool = Field(True, description="The seven regions of the 10-20 system.")
-    hemispheres: bool = Field(False, description="Left and right, without the midline.")
-    custom: dict[str, Several[str]] = Field({}, description="Your own: a name, and its channels.")
-
-
-class Statistics(Parameters):
-    """How groups are compared."""
-
-    test: Several[StatisticalTest] = Field(min_length=1, description="One test, or a list.")
-    groups: Several[Label] | None = Field(
-        None, min_length=2, description="The groups to compare; the first is the reference."
-    )
-    alpha: float = Field(0.05, gt=0, lt=1, description="The false discovery rate of a finding.")
-    classifiers: Several[Classifier] = Field(
-        default_factory=lambda: tuple(c() for c in derived_from(Classifier) if c.routine),
-        description="Scored on each variable alone, in-sample and leaving one subject out.",
-    )
-
-
-def _usual(
-    base: type[NormativeStep] | type[Validation], description: str, several: bool = False
-) -> Any:
-    """A field whose default is whichever method of that sort declares itself the usual one."""
-
-    def names() -> Any:
-        found = [method.name for method in derived_from(base) if getattr(method, "usual", False)]
-        return found if several else next(iter(found), None)
-
-    return Field(default_factory=names, description=description)
-
-
-class Classification(Parameters):
-    """How subjects are classified, and how that is tested."""
-
-    classes: tuple[Several[Label], ...] | None = Field(
-        None, min_length=2, description="The first is the reference; a nested list merges groups."
-    )
-    selectors: Several[Selector] = Field((), description="Without one, all features are used.")
-    keep_all: bool = Field(False, description="Beside the selectors, try all the features too.")
-    classifiers: Several[Classifier] = Field(min_length=1, description="Those to choose among.")
-    validation: Validation = _usual(Validation, "How subjects are held back.")
-    levels: Several[Level] | None = Field(None, min_length=1, description="Use only these levels.")
-    permutations: int = Field(0, ge=0, le=10**5, description="Shuffles of the labels, for a p.")
-
-    @field_validator("classes")
-    @classmethod
-    def _disjoint(cls, classes: Any) -> Any:
-        groups = [group.casefold() for own in classes or () for group in own]
-        if len(set(groups)) < len(groups) or not all(classes or ()):
-            raise SpecError("each class needs a group, and no group may be in two")
-        return classes
-
-
-class Norms(Parameters):
-    """How a normative database is built."""
-
-    groups: Several[Label] | None = Field(None, min_length=1, description="The healthy ones.")
-    reliability: Several[Reliability] = _usual(Reliability, "Reported, per variable.", several=True)
-    virtual: Several[Augmentation] = _usual(Augmentation, "For reliability alone.", several=True)
-    transform: Transform = _usual(Transform, "Applied to the variables that are always positive.")
-    normality: StatisticalTest = Field(  # type: ignore[assignment]
-        default_factory=lambda: next(
-            (t.name for t in derived_from(StatisticalTest) if t.for_norms), None
-        )
-    )
-    filter: EpochFilter = _usual(EpochFilter, "Drops epochs until every variable is normal.")
-    distance: SubjectDistance = _usual(SubjectDistance, "Between two subjects.")
-    strata: Strata = _usual(Strata, "Divides the subjects into clusters.")
-    scores: Scores = _usual(Scores, "How unusual each variable is.")
-    false_alarms: float = Field(0.08, gt=0, le=0.5, description="Healthy people's share outside.")
 
 
 class RunSpec(Parameters):
@@ -134,11 +43,13 @@ class RunSpec(Parameters):
 
     seed: int = Field(0, ge=0, lt=2**32, description="The same seed gives the same numbers.")
     source: Source
+    design: Selection = Selection()
     preprocess: tuple[Preprocessor, ...] = Field((), description="Steps, in order.")
     epochs: Epochs = Epochs()
     bands: Edges = Field({}, description="Bands to add or redefine: a name, and [low, high] in Hz.")
     regions: Regions = Regions()
-    measures: tuple[Measure, ...] = Field(min_length=1)
+    measures: tuple[Measure, ...]
+    harmonise: Harmoniser | None = Field(None, description="Removes what differs between centres.")
     statistics: Statistics | None = None
     classification: Classification | None = None
     norms: Norms | None = Field(None, description="For `eegplug norms build`.")
@@ -150,8 +61,33 @@ class RunSpec(Parameters):
             own = TypeAdapter(Edges).validate_python(given["bands"])
         except (KeyError, TypeError, ValidationError):
             own = {}  # A wrong table is reported with its field.
+        if isinstance(given, Mapping) and _names_a_table(given.get("source")):
+            given = {"measures": (), **given}
         with in_scope(bands={**BANDS, **own}):
             return handler(given)
+
+    @model_validator(mode="after")
+    def _measures_suit_the_source(self) -> Self:
+        if not isinstance(self.source, TableSource):
+            if not self.measures:
+                raise SpecError("measures: give at least one")
+            self._name_known_measures()
+        elif self.measures or self.preprocess:
+            raise SpecError(
+                f"the source {self.source.name} holds values that are measured already; remove "
+                "[[preprocess]] and [[measures]]"
+            )
+        return self
+
+    def _name_known_measures(self) -> None:
+        names = [str(name) for name in measure_names(self.measures).values()]
+        statistics = self.statistics
+        wanted = (
+            [*statistics.primary, *(t.against() for t in statistics.test)] if statistics else []
+        )
+        for one in wanted:
+            if isinstance(one, Variables) and not any(map(one.is_of, names)):
+                raise SpecError(f"statistics: {unknown('measure', one.measure, names[:40])}")
 
     @property
     def told_groups(self) -> str:
@@ -200,6 +136,28 @@ class RunSpec(Parameters):
 SpecLike = RunSpec | Mapping[str, Any] | str | os.PathLike[str]
 
 
+def _names_a_table(source: Any) -> bool:
+    name = source.get("plugin") if isinstance(source, Mapping) else getattr(source, "name", source)
+    return any(name == kind.name for kind in derived_from(TableSource) if isinstance(name, str))
+
+
+def _with_group_names(spec: RunSpec) -> RunSpec:
+    """The spec with each group that it lists called as [design] calls it."""
+
+    def renamed(labels: Any) -> Any:
+        if isinstance(labels, tuple):
+            return tuple(dict.fromkeys(map(renamed, labels)))
+        return labels and spec.design.name_of(labels)
+
+    lists = {"statistics": "groups", "classification": "classes", "norms": "groups"}
+    sections = {
+        key: section.model_copy(update={field: renamed(getattr(section, field))})
+        for key, field in (lists | {"harmonise": "fit_on"}).items()
+        if spec.design.names and (section := getattr(spec, key))
+    }
+    return spec.model_copy(update=sections) if sections else spec
+
+
 def suggest_source(data: object) -> dict[str, Any] | None:
     """The [source] table of the first plugin that can read `data`."""
     for source in sorted(derived_from(Source), key=lambda source: -source.priority):
@@ -211,7 +169,7 @@ def suggest_source(data: object) -> dict[str, Any] | None:
 def load_spec(spec: SpecLike) -> RunSpec:
     """Validate a TOML, YAML or JSON file, or a dict. SpecError lists every fault."""
     if isinstance(spec, RunSpec):
-        return spec
+        return _with_group_names(spec)
     if isinstance(spec, Mapping):
         title, folder, given = "the spec", Path(), spec
     else:
@@ -222,7 +180,7 @@ def load_spec(spec: SpecLike) -> RunSpec:
         raise SpecError(f"{title}: {error}.") from None
     try:
         with in_scope(folder=folder):
-            return RunSpec.model_validate(given)
+            return _with_group_names(RunSpec.model_validate(given))
     except ValidationError as error:
         faults = "".join(f"\n  {line}" for line in explain(error, given)[:50])
         raise SpecError(f"{title} is not valid:{faults}") from None

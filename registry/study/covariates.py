@@ -1,13 +1,22 @@
 """The participants table's columns, as tests and classifiers need them."""
 
+import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...core import Array, Entry, SpecError, unknown
+from ...core import Array, Entry, unknown
+from ...core.design import Meaning, meaning
 from ...core.text import folded
 
-_CATEGORIES = ("site", "centre", "center", "hospital")
+DESIGN = ("subject", "group", "visit", "condition", "centre")
+_PRIVATE = re.compile(
+    r"(first|last|sur|fore|full|given|family|patient|subject|participant)?names?|nombre|apellidos?"
+    r"|(vor|nach)name|(pre)?nom|initials|dob|.*(birth|nacimiento|geburt|naissance).*|born"
+    r"|.*(address|phone|email|postcode|zipcode).*|mrn|ssn|dni|(nhs|record|hospital)(no|number)"
+)
 
 
 def headers(entries: Sequence[Entry]) -> dict[str, str]:
@@ -15,35 +24,90 @@ def headers(entries: Sequence[Entry]) -> dict[str, str]:
 
 
 def column(entries: Sequence[Entry], name: str) -> list[str]:
-    """Each subject's text in that column; empty where it is missing."""
+    """Each entry's text in that column of the table, or else of the design; empty if missing."""
     known = headers(entries)
-    if folded(name) not in known:
-        raise unknown("column of the participants table", name, known.values())
-    return [entry.covariates.get(known[folded(name)], "") for entry in entries]
+    if folded(name) in known:
+        return [entry.covariates.get(known[folded(name)], "") for entry in entries]
+    field = meaning(name) or folded(name)
+    if field in DESIGN[1:] and any(texts := [getattr(entry, field) for entry in entries]):
+        return texts
+    raise unknown("column of the participants table", name, known.values())
 
 
-def numbers(texts: Sequence[str]) -> Array | None:
+def cell_number(text: str) -> float | None:
     try:
-        return np.array([float(text.replace(",", ".") or "nan") for text in texts])
+        return x if math.isfinite(x := float(text.replace(",", "."))) else None
     except ValueError:
         return None
 
 
+def numbers(texts: Sequence[str]) -> Array | None:
+    """NaN where a cell is empty; None if any other is no number."""
+    found = [cell_number(text) if text else np.nan for text in texts]
+    return None if None in found else np.array(found, float)
+
+
+def repeats(entries: Sequence[Entry], name: str, field: str) -> bool:
+    """Whether a column gives that part of the design, under whatever labels."""
+    parts = [getattr(entry, field) for entry in entries]
+    pairs = set(zip(map(str.casefold, column(entries, name)), parts, strict=True))
+    if not any(parts) or len(pairs) > len(set(parts)):
+        return False
+    return all(text == part.casefold() for text, part in pairs) or field in (
+        meaning(name),
+        folded(name),
+    )
+
+
 def coded(entries: Sequence[Entry], name: str) -> Array:
-    """(subjects, k): a column of numbers, or an indicator for each category. NaN where missing."""
+    """(entries, k): a column of numbers, or an indicator for each category. NaN where missing."""
     texts = [text.casefold() for text in column(entries, name)]
-    if (values := numbers(texts)) is not None and folded(name) not in _CATEGORIES:
+    labels = meaning(name) == "centre" or any(
+        repeats(entries, name, field) for field in ("centre", "group")
+    )
+    if (values := numbers(texts)) is not None and not labels:
         return values[:, None]
     categories = sorted(set(texts) - {""})
-    odd = [one for one in categories if numbers([one]) is None]
-    if odd and len(categories) > 4 * len(odd):
-        raise SpecError(f"the column {name!r} holds numbers, and also {odd[0]!r}. Correct that.")
     return np.array(
         [[text == one if text else np.nan for one in categories] for text in texts], float
     )
 
 
+def named(entries: Sequence[Entry], *kinds: Meaning) -> list[str]:
+    """For each kind, the first column with values that is called so."""
+    filled = [name for name in headers(entries).values() if any(column(entries, name))]
+    return [name for kind in kinds for name in [h for h in filled if meaning(h) == kind][:1]]
+
+
 def age_and_sex(entries: Sequence[Entry]) -> list[str]:
-    known = headers(entries)
-    kinds = (("age", "ageyears", "edad"), ("sex", "gender", "sexo"))
-    return [name for kind in kinds if (name := next((known[k] for k in kind if k in known), None))]
+    return named(entries, "age", "sex")
+
+
+def is_private(header: str) -> bool:
+    return bool(_PRIVATE.fullmatch(folded(header)))
+
+
+def shareable(entries: Sequence[Entry]) -> list[str]:
+    """The columns that may reach the results: numbers, and texts that several subjects share."""
+
+    def is_shared(name: str) -> bool:
+        texts = column(entries, name)
+        holders = {entry.subject for entry, text in zip(entries, texts, strict=True) if text}
+        few = 2 * len(set(texts) - {""}) <= len(holders)
+        return few or bool(meaning(name)) or numbers(texts) is not None
+
+    return [name for name in headers(entries).values() if not is_private(name) and is_shared(name)]
+
+
+def merged(entries: Sequence[Entry]) -> Entry:
+    """The first entry, with the covariates of all: a number's mean, and any other first cell."""
+
+    def cell(name: str) -> str:
+        texts = [text for entry in entries if (text := entry.covariates.get(name))]
+        values = numbers(texts) if meaning(name) not in ("centre", "visit", "sex") else None
+        if values is None or len(set(texts)) < 2:
+            return next(iter(texts), "")
+        return repr(float(values.mean()))
+
+    names = dict.fromkeys(name for entry in entries for name in entry.covariates)
+    return replace(entries[0], covariates={name: cell(name) for name in names})

@@ -1,12 +1,14 @@
 """Who is in each group, and whether the groups differ in that."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from ...core import Array
+from ...core.design import meaning
 from . import covariates
 from .subjects import Subjects
 
@@ -15,32 +17,36 @@ COLUMNS = ["variable", "group", "n", "mean", "sd", "counts", "test", "p"]
 
 def demographics(subjects: Subjects) -> pd.DataFrame:
     """A row for each group and each column of the participants table that can be summarised."""
-    labels = np.array([entry.group for entry in subjects.entries])
+    entries, labels = subjects.entries, subjects.labels
     groups = {group: labels == group for group in [*subjects.order, *{""} & set(labels)]}
     rows = [
         {"variable": "subjects", "group": group, "n": own.sum()} for group, own in groups.items()
     ]
-    for name in covariates.headers(subjects.entries).values():
-        texts = np.array(covariates.column(subjects.entries, name))
+    names = covariates.shareable(entries)
+    if any(entry.centre for entry in entries) and not covariates.named(entries, "centre"):
+        names = [name for name in names if not covariates.repeats(entries, name, "centre")]
+        names.append("centre")
+    for name in names:
+        texts = np.array(covariates.column(entries, name))
         given, values = texts[texts != ""], covariates.numbers(texts.tolist())
-        if not len(given) or (np.char.lower(texts) == np.char.lower(labels)).all():
+        fields = ("group", "visit", "condition")
+        if not len(given) or any(covariates.repeats(entries, name, field) for field in fields):
             continue
-        # Only what many subjects share is shown, which keeps names and dates out of the results.
-        if len(set(given)) <= min(len(given) / 2, 8 if values is None else 4):
+        few = len(set(given)) <= min(len(given) / 2, 8 if values is None else 4)
+        if few or meaning(name) == "centre":
             counts = [Counter(texts[own & (texts != "")].tolist()) for own in groups.values()]
             cells = [
                 {"n": c.total(), "counts": ", ".join(f"{k}: {c[k]}" for k in sorted(c))}
                 for c in counts
             ]
-            table = np.array([[c[k] for k in set(given)] for c in counts[: len(subjects.order)]])
-            test = {"test": "chi-squared", "p": _chi_squared(table)}
+            test = {"test": "chi-squared", "p": chi_squared(counts[: len(subjects.order)])}
         elif values is not None and np.nanmax(abs(values)) < 1000:
             samples = [values[own & np.isfinite(values)] for own in groups.values()]
             cells = [
                 {"n": len(x), "mean": pd.Series(x).mean(), "sd": pd.Series(x).std()}
                 for x in samples
             ]
-            test = {"test": "Kruskal-Wallis", "p": _kruskal(samples[: len(subjects.order)])}
+            test = {"test": "Kruskal-Wallis", "p": kruskal(samples[: len(subjects.order)])}
         else:
             continue
         rows += [
@@ -50,14 +56,16 @@ def demographics(subjects: Subjects) -> pd.DataFrame:
     return pd.DataFrame([{"counts": "", "test": ""} | row for row in rows], columns=COLUMNS)
 
 
-def _chi_squared(table: Array) -> float:
-    if not table.size:
+def chi_squared(counts: Sequence[Counter[str]], correction: bool = True) -> float:
+    """The p that the groups, each with its counts, have the same shares of the categories."""
+    labels = sorted({label for own in counts for label in own})
+    table = np.array([[own[label] for label in labels] for own in counts if own])
+    if len(table) < 2 or len(labels) < 2:
         return np.nan
-    table = table[table.any(axis=1)][:, table.any(axis=0)]
-    return float(stats.chi2_contingency(table).pvalue) if min(table.shape) > 1 else np.nan
+    return float(stats.chi2_contingency(table, correction).pvalue)
 
 
-def _kruskal(samples: list[Array]) -> float:
+def kruskal(samples: list[Array]) -> float:
     samples = [x for x in samples if len(x)]
     if len(samples) < 2 or np.ptp(np.concatenate(samples)) == 0:
         return np.nan

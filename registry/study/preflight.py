@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ...core import Entry, SpecError, warn
-from ..spec import RunSpec
+from ...core import Entry, SpecError, Variables, unknown, warn
+from ..spec import RunSpec, Statistics
 from . import covariates
-from .subjects import compared_groups, is_under
+from .design import designed, group_order, outline
+from .harmonising import check_centres
+from .subjects import is_under
 
 
 def list_entries(spec: RunSpec) -> Sequence[Entry]:
@@ -16,27 +18,51 @@ def list_entries(spec: RunSpec) -> Sequence[Entry]:
         raise SpecError(f"the source {spec.source.name} has no recordings. Check its parameters.")
     if twice := [name for name, count in counts.items() if count > 1]:
         raise SpecError(f"two recordings are called {twice[0]!r}. Rename one.")
+    if not (entries := designed(entries, spec.design)):
+        raise SpecError("no recording has both a visit and a condition of [design]. Widen those.")
     return entries
 
 
-def _warn_if_circular(spec: RunSpec) -> None:
+def compared_groups(statistics: Statistics | None, entries: Sequence[Entry]) -> list[str]:
+    """The groups in order, the reference first. SpecError if they cannot be compared."""
+    present = group_order([entry.group for entry in entries])
+    if statistics is None:
+        return present
+    if len(present) < 2 and not all(t.compares == "within" or t.per_visit for t in statistics.test):
+        raise SpecError(
+            f"[statistics] needs two groups, and the source gives {len(present)}. Name the "
+            "participants table and its group column under [source], or remove [statistics]."
+        )
+    spelling = {group.casefold(): group for group in present}
+    for group in statistics.groups or ():
+        if group.casefold() not in spelling:
+            raise SpecError(f"statistics.groups: {unknown('group', group, present)}")
+    return list(dict.fromkeys(spelling[g.casefold()] for g in statistics.groups or present))
+
+
+def check_against_subjects(spec: RunSpec, entries: Sequence[Entry]) -> list[str]:
+    """Refuse what the study's design rules out, before anything is read. Gives the groups."""
+    order = compared_groups(spec.statistics, entries)
+    for test in spec.statistics.test if spec.statistics else ():
+        for name in test.columns():
+            if not (isinstance(other := test.against(), Variables) and name == str(other)):
+                covariates.column(entries, name)
+        for word in test.conditions() or ():
+            if not any(is_under(entry, word) for entry in entries):
+                raise SpecError(
+                    f"{test.name}: no recording's name has the word {word!r}, and it is no visit "
+                    "or condition that [design] keeps. Check it."
+                )
+        if test.per_visit and outline(entries).visits < 2:
+            raise SpecError(
+                f"{test.name} needs several visits, and every subject has one. Say which visit "
+                "each recording is, with `visit` or `pattern` under [source]."
+            )
+    if spec.harmonise:
+        check_centres(spec.harmonise, entries)
     if spec.statistics and spec.told_groups:
         warn(
             f"{spec.told_groups} is fitted to each group, so its values depend on the labels that "
             "are tested: its p-values and AUCs describe, and are no evidence"
         )
-
-
-def check_against_subjects(spec: RunSpec, entries: Sequence[Entry]) -> list[str]:
-    """Refuse what the participants table rules out, before anything is read. Gives the groups."""
-    order = compared_groups(spec.statistics, entries)
-    for test in spec.statistics.test if spec.statistics else ():
-        for name in test.columns():
-            covariates.coded(entries, name)
-        for word in test.conditions() or ():
-            if not any(is_under(entry.recording, word) for entry in entries):
-                raise SpecError(
-                    f"{test.name}: no recording's name has the word {word!r}. Check it."
-                )
-    _warn_if_circular(spec)
     return order

@@ -4,32 +4,29 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import pandas as pd
-from scipy.stats import kruskal
 
 from ...core import Entry, warn
 from ..execution.kept_warnings import by_note, some_of
 from ..measuring.loading import Reading
-from ..measuring.worker import Measured
-from .subjects import duplicates
+from .identity import Identities
 
 COLUMNS = [
     *("recording", "status", "reason", "seconds_used", "subject", "group", "seconds", "epochs"),
     *("sfreq", "channels", "channels_left_out", "duplicate_of", "simulated", "notes", "mains"),
     *("seconds_rejected", "share_rejected", "rejected_for", "channels_bad", "components_removed"),
+    *("highpass", "lowpass", "bandwidth", "same_person_as"),
 ]
 _TEXTS = ("channels_left_out", "rejected_for", "channels_bad", "components_removed")
-# A column, its name and format, and the least gap between groups that is worth a warning.
-_CONFOUNDS = (
-    ("sfreq", "sampling rate", "{:.4g} Hz", lambda means: 0.01 * means.max()),
-    ("seconds", "length", "{:.0f} s", lambda means: 0.15 * means.max()),
-    ("share_rejected", "the share rejected", "{:.0%}", lambda _: 0.05),
-)
 
 
 def quality_table(
-    entries: Sequence[Entry], results: Sequence[Measured], simulated: bool
+    entries: Sequence[Entry], results: Sequence[Reading], identities: Identities, simulated: bool
 ) -> pd.DataFrame:
-    repeats = duplicates(results)
+    other_ids = {
+        name: ", ".join(other for other in names if other != name)
+        for names in identities.same_person
+        for name in names
+    }
     rows = [
         {
             "recording": entry.recording,
@@ -38,7 +35,8 @@ def quality_table(
             "subject": entry.subject,
             "group": entry.group,
             **dict.fromkeys(_TEXTS, ""),
-            "duplicate_of": repeats.get(entry.recording, ""),
+            "duplicate_of": identities.copies.get(entry.recording, ""),
+            "same_person_as": other_ids.get(entry.subject, ""),
             "simulated": simulated,
             "notes": "; ".join(result.notes),
             **result.quality,
@@ -49,24 +47,6 @@ def quality_table(
     return pd.DataFrame(rows, columns=COLUMNS).astype(
         {"epochs": "Int64", "channels": "Int64", "mains": float}
     )
-
-
-def confounds(quality: pd.DataFrame) -> list[str]:
-    """How the groups' recordings differ: by enough to matter, and beyond chance or overlap."""
-    groups = quality[(quality["status"] == "ok") & (quality["group"] != "")].groupby("group")
-    found = []
-    for column, name, form, least in _CONFOUNDS if len(groups) > 1 else ():
-        means = groups[column].mean()
-        if means.max() - means.min() < least(means):
-            continue
-        apart = groups[column].min().max() > groups[column].max().min()
-        if apart or kruskal(*(own for _, own in groups[column])).pvalue < 0.05:
-            listed = ", ".join(f"{group} {form.format(mean)}" for group, mean in means.items())
-            found.append(
-                f"the groups differ in {name} (on average {listed}), which can cause a difference "
-                "in any measure"
-            )
-    return found
 
 
 def warn_of(readings: Sequence[Reading]) -> None:

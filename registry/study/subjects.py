@@ -2,119 +2,141 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Entry, SpecError, mean_defined, unknown, warn
-from ..measuring.worker import Measured
-from ..spec import Statistics
+from ...core import Array, Entry, mean_defined, warn
+from ..measuring.loading import Reading
+from ..spec import Selection
+from . import covariates
+from .design import condition_order, groups_of, in_time, is_same
+from .identity import Identities
 from .table import Table
-
-_CONTROL = re.compile(r"c|hc|cn|nc|h|cu|ctl|ctrl|con|0|(healthy.?)?controls?|healthy|normal", re.I)
-
-
-def group_order(groups: Sequence[str]) -> list[str]:
-    """The distinct labels: one that reads like "control" first, then the rest by name."""
-    return sorted(set(groups) - {""}, key=lambda group: (not _CONTROL.fullmatch(group), group))
-
-
-def compared_groups(statistics: Statistics | None, entries: Sequence[Entry]) -> list[str]:
-    """The groups in order, the reference first. SpecError if they cannot be compared."""
-    group_of: dict[str, str] = {}
-    for entry in entries:
-        if group_of.setdefault(entry.subject, entry.group) != entry.group:
-            raise SpecError(f"subject {entry.subject!r} has recordings in two groups. Give it one.")
-    present = group_order(list(group_of.values()))
-    if statistics is None:
-        return present
-    if len(present) < 2 and any(test.compares != "within" for test in statistics.test):
-        raise SpecError(
-            f"[statistics] needs two groups, and the source gives {len(present)}. Name the "
-            "participants table and its group column under [source], or remove [statistics]."
-        )
-    spelling = {group.casefold(): group for group in present}
-    for group in statistics.groups or ():
-        if group.casefold() not in spelling:
-            raise SpecError(f"statistics.groups: {unknown('group', group, present)}")
-    return list(dict.fromkeys(spelling[g.casefold()] for g in statistics.groups or present))
-
-
-def duplicates(results: Sequence[Measured]) -> dict[str, str]:
-    """For each recording that repeats another's samples, the first to have them."""
-    first: dict[str, str] = {}
-    originals = {
-        r.name: first.setdefault(r.hashes["samples"], r.name) for r in results if not r.error
-    }
-    return {name: original for name, original in originals.items() if name != original}
 
 
 @dataclass(frozen=True)
 class Subjects:
     """Each subject's mean over their recordings, for the variables that groups are compared on."""
 
-    variables: pd.DataFrame
-    values: Array
-    """(subjects, variables)"""
-    entries: Sequence[Entry]
-    """Each subject's first recording."""
-    order: Sequence[str]
-    """The groups, the reference first."""
-
     table: Table
-    rows: Sequence[Sequence[int]]
-    """Each subject's recordings, as rows of the table."""
+    recordings: Sequence[int]
+    """The rows of the table that may be used."""
+    groups: Sequence[str]
+    """The groups to compare, the reference first."""
+    condition: str = ""
+    """That of all its recordings, where the study has several."""
+    by_visit: bool = False
+    """Whether each visit stands alone, in the group that the subject then had."""
 
-    def under(self, condition: str) -> Array:
-        """The values, from only the recordings that have that word in their name."""
-        names = [entry.recording for entry in self.table.entries]
-        return _means(
-            self.table, [[r for r in own if is_under(names[r], condition)] for own in self.rows]
-        )
+    @cached_property
+    def _kept(self) -> Any:
+        return self.table.variables["summarise"].to_numpy(bool)
 
-    def of(self, group: str) -> Array:
-        return self.values[[entry.group == group for entry in self.entries]]
+    @cached_property
+    def variables(self) -> pd.DataFrame:
+        return self.table.variables.take(np.flatnonzero(self._kept)).reset_index(drop=True)
+
+    @cached_property
+    def rows(self) -> list[list[int]]:
+        """Each subject's recordings, in time. Those after a change of group are not among them."""
+        entries = [self.table.entries[row] for row in self.recordings]
+        groups = groups_of(entries)
+
+        def unit(entry: Entry) -> Hashable:
+            return (entry.subject, entry.visit) if self.by_visit else entry.subject
+
+        rows: dict[Hashable, list[int]] = {unit(entry): [] for entry in entries}
+        for at in in_time(entries):
+            if self.by_visit or entries[at].group not in groups[entries[at].subject][1:]:
+                rows[unit(entries[at])].append(self.recordings[at])
+        return list(rows.values())
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """Each subject's first recording, with the covariates of all that are averaged."""
+        each = ([self.table.entries[row] for row in own] for own in self.rows)
+        return [
+            replace(covariates.merged(own), group=max(entry.group for entry in own)) for own in each
+        ]
+
+    @cached_property
+    def values(self) -> Array:
+        """(subjects, variables)"""
+        return self._means(self.rows)
+
+    @cached_property
+    def labels(self) -> Any:
+        return np.array([entry.group for entry in self.entries])
 
     @property
     def sizes(self) -> Mapping[str, int]:
-        return Counter(entry.group for entry in self.entries)
+        return Counter(group for _, group in {(e.subject, e.group) for e in self.entries})
+
+    @cached_property
+    def order(self) -> list[str]:
+        """The groups that have a subject."""
+        return [group for group in self.groups if self.sizes[group]]
+
+    @cached_property
+    def visits(self) -> "Subjects":
+        return replace(self, by_visit=True)
+
+    def apart(self, selection: Selection) -> "list[Subjects]":
+        """The subjects under each condition, the main one first."""
+        conditions = condition_order([self.table.entries[row] for row in self.recordings])
+        if len(conditions) < 2 or selection.pool_conditions:
+            return [self]
+        return [
+            replace(
+                self,
+                recordings=self._where(lambda entry, name=name: entry.condition == name),  # type: ignore[misc]
+                condition=name or "no condition",
+            )
+            for name in conditions
+        ]
+
+    def under(self, word: str) -> Array:
+        """The values, from only the recordings of that condition or visit, or with that word."""
+        rows = defaultdict(list)
+        for row in self._where(lambda entry: is_under(entry, word)):
+            rows[self.table.entries[row].subject].append(row)
+        return self._means([rows[entry.subject] for entry in self.entries])
+
+    def of(self, group: str) -> Array:
+        return np.asarray(self.values[self.labels == group])
+
+    def _where(self, holds: Callable[[Entry], bool]) -> list[int]:
+        return [row for row in self.recordings if holds(self.table.entries[row])]
+
+    def _means(self, rows: Sequence[Sequence[int]]) -> Array:
+        means = [mean_defined(self.table.values[list(own)][:, self._kept]) for own in rows]
+        return np.reshape(means, (len(rows), self._kept.sum()))
 
 
-def is_under(recording: str, condition: str) -> bool:
-    return bool(re.search(rf"(?<![^\W_]){re.escape(condition)}(?![^\W_])", recording, re.I))
+def is_under(entry: Entry, word: str) -> bool:
+    in_name = re.search(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", entry.recording, re.I)
+    return bool(in_name) or is_same(entry.condition, word) or is_same(entry.visit, word)
 
 
-def _means(table: Table, rows: Sequence[Sequence[int]]) -> Array:
-    kept = table.variables["summarise"].to_numpy(bool)
-    stacks = (
-        np.reshape([table.wide(row)[kept] for row in own], (len(own), kept.sum())) for own in rows
-    )
-    return np.reshape([mean_defined(stack) for stack in stacks], (len(rows), kept.sum()))
-
-
-def subjects_of(table: Table, results: Sequence[Measured], order: Sequence[str]) -> Subjects:
-    """Samples that occur twice count once, or not at all if their groups disagree."""
-    entries = {entry.recording: entry for entry in table.entries}
-    repeats = duplicates(results)
-    disputed = {
-        first for name, first in repeats.items() if entries[name].group != entries[first].group
-    }
-    for name, first in repeats.items():
+def usable_rows(
+    entries: Sequence[Entry], readings: Sequence[Reading], identities: Identities
+) -> list[int]:
+    """A recording that occurs twice counts once, or not at all if its groups disagree."""
+    groups = {entry.recording: entry.group for entry in entries}
+    samples = {reading.name: reading.hashes.get("samples") for reading in readings}
+    copies = identities.copies
+    disputed = {first for name, first in copies.items() if groups[name] != groups[first]}
+    for name, first in copies.items():
+        same = "have identical samples" if samples[name] == samples[first] else "are one recording"
         fate = "their groups differ, so neither is" if first in disputed else "only the first is"
-        warn(f"{first} and {name} have identical samples; {fate} used to compare groups")
-    rows = defaultdict(list)
-    for row, (entry, result) in enumerate(zip(table.entries, results, strict=True)):
-        if not result.error and entry.recording not in repeats and entry.recording not in disputed:
-            rows[entry.subject].append(row)
-    kept = table.variables["summarise"].to_numpy(bool)
-    firsts = [table.entries[own[0]] for own in rows.values()]
-    return Subjects(
-        table.variables[kept].reset_index(drop=True),
-        _means(table, list(rows.values())),
-        firsts,
-        [group for group in order if any(entry.group == group for entry in firsts)],
-        table,
-        list(rows.values()),
-    )
+        warn(f"{first} and {name} {same}; {fate} used to compare groups")
+    return [
+        row
+        for row, reading in enumerate(readings)
+        if not reading.error and reading.name not in copies and reading.name not in disputed
+    ]

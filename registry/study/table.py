@@ -1,82 +1,131 @@
-"""Joining every recording's values into one tidy table."""
+"""Joining every recording's values into one table."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Entry, Measure, Values
+from ...core import Array, Entry, Measure, SpecError, Values, Variable, Variables, unknown
 from ..measuring.worker import Measured
-from ..spec.result_names import measure_names
+from ..spec.result_names import Name, measure_names
 
-KEYS = ["measure", "band", "level", "site", "site2", "statistic"]
+KEYS = list(Variable._fields[:6])
 
 
+@dataclass(frozen=True)
 class Table:
     """The values of a cohort. A variable is one combination of KEYS."""
 
-    def __init__(
-        self, measures: Sequence[Measure], entries: Sequence[Entry], results: Sequence[Measured]
-    ) -> None:
-        self.entries = entries
-        self.names = measure_names(measures)
-        self._measures = measures
-        self._variables: dict[tuple[str, ...], int] = {}
-        self._about: list[tuple[Any, ...]] = []
-        self._known: dict[tuple[Any, ...], Any] = {}
-        self._rows: list[tuple[Any, Array]] = []
-        for result in results:
-            measurements = {} if result.error else result.measurements
-            blocks = [(at, block) for at, own in measurements.items() for block in own]
-            columns = [np.empty(0, np.intp), *(self._columns(*block) for block in blocks)]
-            values = [np.empty(0), *(_flat(block) for _, block in blocks)]
-            self._rows.append((np.concatenate(columns), np.concatenate(values)))
-        extra = ["family", "summarise", "baseline", "unit", "words", "summary"]
-        self.variables = pd.DataFrame(self._about, columns=KEYS + extra)
+    entries: Sequence[Entry]
+    variables: pd.DataFrame
+    values: Array
+    """(recordings, variables)"""
+    measured: Sequence[Any]
+    """For each recording, the variables that it has a row for, be that empty."""
 
-    def _columns(self, position: int, block: Values) -> Any:
-        """The variables of a block. Most recordings repeat the first one's."""
-        layout = (position, block.part, block.band, block.level, block.sites, block.statistic)
-        if layout not in self._known:
-            name = self.names[position, block.part]
-            measure = self._measures[position]
-            parts = [] if block.part is None else [measure.parts()[block.part]]
-            words = ": ".join([measure.label or measure.words(), *(part.words() for part in parts)])
-            summary = " ".join(method.summary() for method in (measure, *parts))
-            unit = measure.unit or "".join(getattr(part, "unit", "") for part in parts)
-            unit = unit if block.baseline is None else "no unit"
-            sites = [(site, "") for site in block.sites]
-            if block.values.ndim == 2:
-                pairs = zip(*_upper(len(sites)), strict=True)
-                sites = [(block.sites[a], block.sites[b]) for a, b in pairs]
-            keys = [(str(name), block.band, block.level, *site, block.statistic) for site in sites]
-            for key in keys:
-                if self._variables.setdefault(key, len(self._about)) == len(self._about):
-                    self._about.append(
-                        (*key, name.family, block.summarise, block.baseline, unit, words, summary)
-                    )
-            self._known[layout] = np.array([self._variables[key] for key in keys], np.intp)
-        return self._known[layout]
+    @classmethod
+    def of_values(
+        cls, entries: Sequence[Entry], variables: Sequence[Variable], values: Array
+    ) -> "Table":
+        return cls(entries, _frame(variables), values, [np.arange(len(variables))] * len(entries))
+
+    @classmethod
+    def of_results(
+        cls, measures: Sequence[Measure], entries: Sequence[Entry], results: Sequence[Measured]
+    ) -> "Table":
+        names, columns = measure_names(measures), dict[tuple[Any, ...], int]()
+        variables: list[Variable] = []
+        known: dict[tuple[Any, ...], Any] = {}
+
+        def columns_of(position: int, block: Values) -> Any:
+            """Most recordings repeat the first one's blocks."""
+            layout = (position, block.part, block.band, block.level, block.sites, block.statistic)
+            if layout not in known:
+                found = _variables(measures[position], names[position, block.part], block)
+                for variable in found:
+                    if columns.setdefault(variable[:6], len(variables)) == len(variables):
+                        variables.append(variable)
+                known[layout] = np.array([columns[variable[:6]] for variable in found], np.intp)
+            return known[layout]
+
+        blocks = [
+            [(at, block) for at, own in result.measurements.items() for block in own]
+            * (not result.error)
+            for result in results
+        ]
+        measured = [
+            np.concatenate([np.empty(0, np.intp), *(columns_of(*block) for block in own)])
+            for own in blocks
+        ]
+        values = np.full((len(entries), len(variables)), np.nan)
+        for row, places, own in zip(values, measured, blocks, strict=True):
+            row[places] = np.concatenate([np.empty(0), *(_flat(block) for _, block in own)])
+        return cls(entries, _frame(variables), values, measured)
 
     def tidy(self) -> pd.DataFrame:
         """A row for each recording and variable."""
-        people = pd.DataFrame(
-            [(entry.recording, entry.subject, entry.group) for entry in self.entries],
-            columns=["recording", "subject", "group"],
-        )
-        owners = np.repeat(np.arange(len(people)), [len(values) for _, values in self._rows])
-        columns, values = (np.concatenate(part) for part in zip(*self._rows, strict=True))
-        halves = people.take(owners), self.variables[KEYS].take(columns)
-        table = pd.concat([half.reset_index(drop=True) for half in halves], axis=1)
-        return table.assign(value=values)
+        rows = np.repeat(np.arange(len(self.entries)), [len(own) for own in self.measured])
+        columns = np.concatenate(self.measured)
 
-    def wide(self, row: int) -> Array:
-        """One recording's value of every variable."""
-        values = np.full(len(self.variables), np.nan)
-        values[self._rows[row][0]] = self._rows[row][1]
-        return values
+        def design(*fields: str) -> pd.DataFrame:
+            cells = {key: [getattr(entry, key) for entry in self.entries] for key in fields}
+            return pd.DataFrame(cells).take(rows)
+
+        parts = (
+            design("recording", "subject", "group"),
+            self.variables[KEYS].take(columns),
+            pd.DataFrame({"value": self.values[rows, columns]}),
+            design("visit", "condition", "centre"),
+        )
+        return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+
+
+def matching(wanted: Variables, variables: pd.DataFrame) -> Any:
+    """A mask of those variables. SpecError names the first key that leaves none."""
+    mask = np.ones(len(variables), bool)
+    for key, value in wanted:
+        if value is not None:
+            texts = variables[key]
+            fits = (
+                texts.map(wanted.is_of) if key == "measure" else texts.str.lower() == value.lower()
+            )
+            if not (mask & fits).any():
+                allowed = variables.loc[mask, key].unique()[:40]
+                raise SpecError(f"no variable is {wanted}: {unknown(key, value, allowed)}")
+            mask &= fits.to_numpy(bool)
+    return mask
+
+
+def _frame(variables: Sequence[Variable]) -> pd.DataFrame:
+    filled = (
+        one._replace(family=one.family or one.measure, words=one.words or one.family or one.measure)
+        for one in variables
+    )
+    return pd.DataFrame(filled, columns=Variable._fields).astype({"baseline": float})
+
+
+def _variables(measure: Measure, name: Name, block: Values) -> list[Variable]:
+    parts = [] if block.part is None else [measure.parts()[block.part]]
+    unit = measure.unit or "".join(getattr(part, "unit", "") for part in parts)
+    shared = Variable(
+        str(name),
+        block.band,
+        block.level,
+        statistic=block.statistic,
+        family=name.family,
+        summarise=block.summarise,
+        baseline=block.baseline,
+        unit=unit if block.baseline is None else "no unit",
+        words=": ".join([measure.label or measure.quantity(), *(part.words() for part in parts)]),
+        summary=" ".join(method.summary() for method in (measure, *parts)),
+    )
+    if block.values.ndim == 1:
+        return [shared._replace(site=site) for site in block.sites]
+    pairs = zip(*_upper(len(block.sites)), strict=True)
+    return [shared._replace(site=block.sites[a], site2=block.sites[b]) for a, b in pairs]
 
 
 @cache

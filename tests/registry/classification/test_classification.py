@@ -2,13 +2,12 @@ import json
 import shutil
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from sklearn import metrics
 
 from eegplug import registry
-from eegplug.core import CHANNELS, EegplugError, EegplugWarning, Entry, SpecError
+from eegplug.core import CHANNELS, EegplugError, EegplugWarning, Entry, SpecError, Variable
 from eegplug.registry.catalogue.building import in_scope
 from eegplug.registry.classification import evaluation
 from eegplug.registry.classification.procedure import Procedure
@@ -16,7 +15,7 @@ from eegplug.registry.classification.scores import intervals, scores
 from eegplug.registry.execution.pool import Pool
 from eegplug.registry.spec import Classification
 from eegplug.registry.study.subjects import Subjects
-from eegplug.registry.study.table import KEYS
+from eegplug.registry.study.table import KEYS, Table
 
 from support import ROOT, command, noise, raw_of, run, study, write_edf
 
@@ -34,12 +33,10 @@ def classified(x, groups, covariates=None, **settings):
         )
         for n, group in enumerate(groups)
     ]
-    variables = pd.DataFrame(
-        [("m", "b", "channel", f"E{n}", "", "value") for n in range(x.shape[1])], columns=KEYS
-    )
+    variables = [Variable("m", "b", "channel", f"E{n}") for n in range(x.shape[1])]
     with in_scope():
         spec = Classification(**{"classifiers": ONE_RIDGE} | settings)
-    subjects = Subjects(variables, x, entries, [], None, [])
+    subjects = Subjects(Table.of_values(entries, variables, x), range(len(x)), [])
     return evaluation.classify(spec, subjects, 0, Pool(1)).summary
 
 

@@ -1,0 +1,71 @@
+"""What a recording is recognised by: as a person's, as a copy, or as having copied channels."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core import BANDS, CHANNELS, Array, Recording
+
+SECONDS = 2
+MOST_SEGMENTS = 60
+OPENING_SEGMENTS = 8
+FEWEST_CHANNELS, MOST_CHANNELS = 8, 32
+SHRINKAGE = 1e-4
+COPY = 0.99999  # Bridged electrodes, or neighbours under a large common signal, stay below this.
+_BANDS = [BANDS[name] for name in ("delta", "theta", "alpha", "beta1", "beta2")]
+
+
+class Signature(NamedTuple):
+    channels: tuple[str, ...]
+    covariances: Array
+    """(bands, channels, channels): each matrix logarithm, without its gain. NaN if unknown."""
+    opening: Array
+    """(segments, channels): the log power of the first seconds, without its mean."""
+    copied_channels: tuple[tuple[str, str], ...]
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Signature | None":
+        length, rows = round(SECONDS * recording.sfreq), np.flatnonzero(~recording.flat)
+        starts = [at for a, b in recording.unbroken() for at in range(a, b - length + 1, length)]
+        frequencies = np.fft.rfftfreq(length, 1 / recording.sfreq)
+        wanted = (frequencies >= 1) & (frequencies < 30)
+        if not starts or not wanted.any():
+            return None
+        segments = (recording.data[rows, at : at + length] for at in starts[:MOST_SEGMENTS])
+        centred = (x - x.mean(axis=1, keepdims=True) for x in segments)
+        spectra = np.array([np.fft.rfft(x * np.hanning(length))[:, wanted] for x in centred])
+        frequencies, names = frequencies[wanted], np.array(recording.channels)[rows]
+        with np.errstate(all="ignore"):
+            products = _products(spectra)
+            sizes = np.sqrt(products.diagonal())
+            copies = names[np.argwhere(np.triu(products / sizes / sizes[:, None] > COPY, 1))]
+            standard = np.isin(names, CHANNELS)
+            kept = np.flatnonzero(standard | (standard.sum() < FEWEST_CHANNELS))[:MOST_CHANNELS]
+            spectra = spectra[:, kept]
+            opening = np.log((abs(spectra[:OPENING_SEGMENTS, :, frequencies >= 4]) ** 2).sum(-1))
+            bands = (spectra[..., (frequencies >= a) & (frequencies < b)] for a, b in _BANDS)
+            return cls(
+                tuple(names[kept].tolist()),
+                np.array([_log_covariance(band) for band in bands]),
+                opening - opening.mean(),
+                tuple(map(tuple, copies.tolist())),
+            )
+
+
+def _products(spectra: Any) -> Array:
+    """(channels, channels), from (segments, channels, frequencies)."""
+    rows = np.concatenate(list(spectra), axis=1)
+    return np.asarray((rows @ rows.conj().T).real)
+
+
+def _log_covariance(spectra: Any) -> Array:
+    """Under the average reference. Each segment counts equally, so an artefact is no trait."""
+    count = spectra.shape[1]
+    spectra = spectra - spectra.mean(axis=1, keepdims=True)
+    products = _products(spectra / np.linalg.norm(spectra, axis=(1, 2), keepdims=True))
+    if count < FEWEST_CHANNELS or not spectra.size or not np.isfinite(products).all():
+        return np.full((count, count), np.nan)
+    # The direction that the reference removes has the least variance, and is left out.
+    variances, axes = (each[..., 1:] for each in np.linalg.eigh(products - np.trace(products)))
+    logs = np.log(variances + SHRINKAGE * variances.mean())
+    return np.asarray(axes * (logs - logs.mean()) @ axes.T)

@@ -1,0 +1,91 @@
+"""A measure against a score or another measure, and over the visits."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ...core import Array, StatisticalTest, Variables, mean_defined
+from ...core.design import visit_order
+from ..study import covariates
+from ..study.subjects import Subjects
+from ..study.testing import the_variable
+from ..study.wording import EVERYONE, estimate, place
+from .canvas import PALETTE, Drawing, colour, grid
+
+
+def _by_group(subjects: Subjects) -> dict[str, Any]:
+    masks = {group: subjects.labels == group for group in subjects.order[: len(PALETTE)]}
+    return masks or {"all": np.ones(len(subjects.labels), bool)}
+
+
+def scatter_plots(
+    subjects: Subjects, tests: pd.DataFrame, named: Mapping[str, StatisticalTest], quantity: str
+) -> Iterator[Drawing]:
+    """For each correlation, its strongest site. `tests` are sorted by p."""
+    best: Any
+    for best in tests[tests["groups"] == EVERYONE].drop_duplicates("test").itertuples():
+        if other := named[best.test].against():
+            if isinstance(other, Variables):
+                x = subjects.values[:, the_variable(other, subjects.variables)]
+            else:
+                x = covariates.coded(subjects.entries, other)[:, 0]
+            points = np.c_[x, subjects.values[:, best.Index]]
+            known = np.isfinite(points).all(axis=1)
+            groups = {name: points[own & known] for name, own in _by_group(subjects).items()}
+            title = f"{place(best)}: {best.estimated} = {estimate(best)}"
+            yield Drawing(
+                f"The strongest correlation with {other} over everyone; a dot is a subject. The "
+                "site was picked from many, so the correlation is too high. Groups that differ in "
+                "both can make one, though neither has it.",
+                partial(_scatter, groups, str(other), quantity, title),
+            )
+
+
+def _scatter(groups: Mapping[str, Array], across: str, up: str, title: str) -> Figure:
+    figure, ((axes,),) = grid(1, 1, 4.8, 3)
+    for index, points in enumerate(groups.values()):
+        axes.plot(*points.T, ".", color=colour(index), alpha=0.75, rasterized=len(points) > 100)
+    axes.set(xlabel=across, ylabel=up, title=title)
+    legend = [f"{name}, n = {len(points)}" for name, points in groups.items()]
+    figure.legend(axes.lines, legend, loc="outside right upper")
+    return figure
+
+
+def courses(
+    subjects: Subjects, variables: pd.DataFrame, tests: pd.DataFrame, quantity: str
+) -> Iterator[Drawing]:
+    """The whole head's value at each visit, in the band with the smallest p."""
+    units, whole = subjects.visits, variables[variables["level"] == "global"]
+    if len(units.entries) == len({entry.subject for entry in units.entries}) or whole.empty:
+        return
+    variable = [*tests.index[tests.index.isin(whole.index)], whole.index[0]][0]
+    visits = visit_order(entry.visit for entry in units.entries)
+    row_of = {entry.subject: row for row, entry in enumerate(subjects.entries)}
+    values = np.full((len(row_of), len(visits)), np.nan)
+    for entry, value in zip(units.entries, units.values[:, variable], strict=True):
+        values[row_of[entry.subject], visits.index(entry.visit)] = value
+    groups = {name: values[own] for name, own in _by_group(subjects).items()}
+    yield Drawing(
+        "The course over the visits. A thin line is a subject, in the colour of their first group. "
+        "A thick one is the mean of those who came.",
+        partial(_course, groups, visits, quantity, place(variables.loc[variable])),
+    )
+
+
+def _course(groups: Mapping[str, Array], visits: Sequence[str], up: str, title: str) -> Figure:
+    figure, ((axes,),) = grid(1, 1, min(8, 3.6 + 0.5 * len(visits)), 3)
+    for index, values in enumerate(groups.values()):
+        lines = [np.c_[range(len(visits)), row][np.isfinite(row)] for row in values]
+        style: Any = {"linewidths": 0.6, "alpha": 0.4, "rasterized": len(lines) > 100}
+        axes.add_collection(LineCollection(lines, colors=colour(index), **style))
+        axes.plot(mean_defined(values), "o-", color=colour(index), linewidth=2.2)
+    axes.set_xticks(range(len(visits)), visits, rotation=45 * (len(visits) > 5))
+    axes.set(xlabel="visit", ylabel=up, title=title)
+    legend = [f"{name}, n = {len(values)}" for name, values in groups.items()]
+    figure.legend(axes.lines, legend, loc="outside right upper")
+    return figure

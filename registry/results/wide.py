@@ -1,0 +1,53 @@
+"""wide.csv and variables.csv: a column for each variable, as statistics packages want it."""
+
+import hashlib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ...core import BROADBAND
+from ..study.table import KEYS, Table
+
+LONGEST = 32  # Stata's limit. R and SPSS allow more.
+# The words that R, SPSS or Stata keep for themselves.
+_RESERVED = re.compile(
+    r"all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with|if|in|else|for|while|repeat|function|next|break"
+    r"|true|false|null|inf|nan|na|byte|int|long|float|double|using|str\d+|strl",
+    re.I,
+)
+
+
+def wide_tables(
+    table: Table, design: pd.DataFrame, **remarks: bool
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The values after the design's columns, and the key to their names."""
+    keys = list(table.variables[KEYS].itertuples(index=False, name=None))
+    names = column_names(keys, [str(column) for column in design])
+    variables = pd.concat([pd.Series(names, name="name"), table.variables], axis=1)
+    return design.join(pd.DataFrame(table.values, columns=names)), variables.assign(**remarks)
+
+
+def column_names(keys: Sequence[tuple[str, ...]], taken: Sequence[str]) -> list[str]:
+    """A name depends on its variable alone, unless two would be the same."""
+    names = [_name(*key) for key in keys]
+    counts = Counter(name.casefold() for name in (*names, *taken))
+    return [
+        f"{name[: LONGEST - 7].rstrip('_')}_{hashlib.sha256(repr(key).encode()).hexdigest()[:6]}"
+        if len(name) > LONGEST or counts[name.casefold()] > 1 or _RESERVED.fullmatch(name)
+        else name
+        for key, name in zip(keys, names, strict=True)
+    ]
+
+
+def _name(measure: str, band: str, _: str, site: str, site2: str, statistic: str) -> str:
+    parts = (measure, band * (band != BROADBAND), site, site2, statistic * (statistic != "value"))
+    plain = unicodedata.normalize("NFKD", "_".join(parts)).encode("ascii", "ignore").decode()
+    words = re.findall("[A-Za-z0-9]+", plain)
+    for letters in range(12, 2, -1):
+        if len("_".join(words)) > LONGEST:  # The longest words lose their ends first.
+            words = [word[:letters] if word.isalpha() else word for word in words]
+    name = "_".join(words)
+    return name if name[:1].isalpha() else f"v_{name}"

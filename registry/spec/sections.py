@@ -1,0 +1,138 @@
+"""The tables of a run spec that are not methods."""
+
+from typing import Any
+
+from pydantic import (
+    Field,
+    field_validator,
+)
+
+from ...core import (
+    Augmentation,
+    Classifier,
+    EpochFilter,
+    Label,
+    NormativeStep,
+    Parameters,
+    Reliability,
+    Scores,
+    Selector,
+    Several,
+    SpecError,
+    StatisticalTest,
+    Strata,
+    SubjectDistance,
+    Transform,
+    Validation,
+    Variables,
+)
+from ...core.results import Level
+from ..catalogue.discovery import derived_from
+
+
+class Epochs(Parameters):
+    """How recordings are cut."""
+
+    seconds: float = Field(5, gt=0, le=1e6, description="The length of an epoch.")
+
+
+class Regions(Parameters):
+    """The sets of channels that values are averaged over."""
+
+    standard: bool = Field(True, description="The seven regions of the 10-20 system.")
+    hemispheres: bool = Field(False, description="Left and right, without the midline.")
+    custom: dict[str, Several[str]] = Field({}, description="Your own: a name, and its channels.")
+    coverage: float = Field(
+        0, ge=0, le=1, description="With a smaller share of live channels, a region is empty."
+    )
+
+
+class Selection(Parameters):
+    """Which recordings are used, and how they are put together."""
+
+    conditions: Several[Label] = Field((), description="The conditions to use; all, if empty.")
+    visits: Several[Label] = Field((), description="The visits to use; all, if empty.")
+    pool_conditions: bool = Field(False, description="Average conditions, not compare each apart.")
+    names: dict[Label, str] = Field({}, description="What the results call each group.")
+
+    @field_validator("names")
+    @classmethod
+    def _final(cls, names: dict[str, str]) -> dict[str, str]:
+        by_label = {label.casefold(): name for label, name in names.items()}
+        if any(not name or by_label.get(name.casefold(), name) != name for name in names.values()):
+            raise SpecError("a name may be neither empty nor another group's label")
+        return names
+
+    def name_of(self, group: str) -> str:
+        return next((v for k, v in self.names.items() if k.casefold() == group.casefold()), group)
+
+
+class Statistics(Parameters):
+    """How groups are compared."""
+
+    test: Several[StatisticalTest] = Field(min_length=1, description="One test, or a list.")
+    groups: Several[Label] | None = Field(
+        None, min_length=2, description="The groups to compare; the first is the reference."
+    )
+    alpha: float = Field(0.05, gt=0, lt=1, description="The false discovery rate of a finding.")
+    primary: Several[Variables] = Field(
+        (), description="The outcomes that were chosen beforehand. The rest are then exploratory."
+    )
+    classifiers: Several[Classifier] = Field(
+        default_factory=lambda: tuple(c() for c in derived_from(Classifier) if c.routine),
+        description="Scored on each variable alone, in-sample and leaving one subject out.",
+    )
+
+
+def _usual(
+    base: type[NormativeStep] | type[Validation], description: str, several: bool = False
+) -> Any:
+    """A field whose default is whichever method of that sort declares itself the usual one."""
+
+    def names() -> Any:
+        found = [method.name for method in derived_from(base) if getattr(method, "usual", False)]
+        return found if several else next(iter(found), None)
+
+    return Field(default_factory=names, description=description)
+
+
+class Classification(Parameters):
+    """How subjects are classified, and how that is tested."""
+
+    classes: tuple[Several[Label], ...] | None = Field(
+        None, min_length=2, description="The first is the reference; a nested list merges groups."
+    )
+    selectors: Several[Selector] = Field((), description="Without one, all features are used.")
+    keep_all: bool = Field(False, description="Beside the selectors, try all the features too.")
+    classifiers: Several[Classifier] = Field(min_length=1, description="Those to choose among.")
+    validation: Validation = _usual(Validation, "How subjects are held back.")
+    levels: Several[Level] | None = Field(None, min_length=1, description="Use only these levels.")
+    condition: Label | None = Field(None, description="Of several; by default, eyes closed.")
+    permutations: int = Field(0, ge=0, le=10**5, description="Shuffles of the labels, for a p.")
+
+    @field_validator("classes")
+    @classmethod
+    def _disjoint(cls, classes: Any) -> Any:
+        groups = [group.casefold() for own in classes or () for group in own]
+        if len(set(groups)) < len(groups) or not all(classes or ()):
+            raise SpecError("each class needs a group, and no group may be in two")
+        return classes
+
+
+class Norms(Parameters):
+    """How a normative database is built."""
+
+    groups: Several[Label] | None = Field(None, min_length=1, description="The healthy ones.")
+    reliability: Several[Reliability] = _usual(Reliability, "Reported, per variable.", several=True)
+    virtual: Several[Augmentation] = _usual(Augmentation, "For reliability alone.", several=True)
+    transform: Transform = _usual(Transform, "Applied to the variables that are always positive.")
+    normality: StatisticalTest = Field(  # type: ignore[assignment]
+        default_factory=lambda: next(
+            (t.name for t in derived_from(StatisticalTest) if t.for_norms), None
+        )
+    )
+    filter: EpochFilter = _usual(EpochFilter, "Drops epochs until every variable is normal.")
+    distance: SubjectDistance = _usual(SubjectDistance, "Between two subjects.")
+    strata: Strata = _usual(Strata, "Divides the subjects into clusters.")
+    scores: Scores = _usual(Scores, "How unusual each variable is.")
+    false_alarms: float = Field(0.08, gt=0, le=0.5, description="Healthy people's share outside.")

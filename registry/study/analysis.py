@@ -1,0 +1,73 @@
+"""From the table of recordings to what can be said of the groups."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from ...core import warn
+from ..measuring.loading import Reading
+from ..spec import RunSpec
+from . import cautions, findings
+from .confounds import confounds
+from .harmonising import harmonised
+from .identity import Identities
+from .quality import quality_table
+from .statistics import Tests
+from .subjects import Subjects, usable_rows
+from .table import Table
+from .wording import joined
+
+
+@dataclass(frozen=True)
+class Study:
+    quality: pd.DataFrame
+    identities: Identities
+    as_measured: Sequence[Subjects]
+    """Under each condition, before any harmonising."""
+    everyone: Subjects
+    conditions: Sequence[Subjects]
+    """As they are tested."""
+    rows: pd.DataFrame | None
+    """The statistics."""
+    comparisons: Sequence[findings.Comparison]
+    cautions: Sequence[cautions.Caution]
+
+    def as_json(self) -> dict[str, list[dict[str, object]]]:
+        return {
+            "findings": [one.as_json() for each in self.comparisons for one in each.findings],
+            "cautions": [caution._asdict() for caution in self.cautions],
+        }
+
+
+def analysed(
+    spec: RunSpec, table: Table, readings: Sequence[Reading], groups: Sequence[str]
+) -> Study:
+    """`readings` are those of the table's rows, and `groups` have the reference first."""
+    identities = Identities.of(table.entries, readings)
+    quality = quality_table(table.entries, readings, identities, spec.source.is_simulated())
+    everyone = Subjects(table, usable_rows(table.entries, readings, identities), groups)
+    as_measured = conditions = everyone.apart(spec.design)
+    if len(conditions) > 1 and not spec.design.conditions:
+        warn(
+            f"the conditions {joined([one.condition for one in conditions])} are compared apart. "
+            "To use only some, list them as `conditions` under [design]"
+        )
+    if spec.harmonise:
+        everyone = replace(everyone, table=harmonised(spec.harmonise, as_measured))
+        conditions = everyone.apart(spec.design)
+
+    differences = {subjects.condition: confounds(subjects, quality) for subjects in conditions}
+    rows, comparisons = None, []
+    if spec.statistics:
+        tests = Tests(everyone, conditions, spec.statistics, spec.seed)
+        rows = tests.rows()
+        comparisons = findings.comparisons(rows, tests, differences)
+    said = [*cautions.of_identities(identities, readings), *cautions.of_design(spec, everyone)]
+    for subjects in conditions:
+        earlier = {caution.about for caution in said}
+        found = [cautions.of_confound(c, spec, subjects) for c in differences[subjects.condition]]
+        said += [one for one in (*found, *cautions.of_losses(subjects)) if one.about not in earlier]
+    for caution in said:
+        warn(caution.text)
+    return Study(quality, identities, as_measured, everyone, conditions, rows, comparisons, said)

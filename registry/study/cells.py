@@ -1,0 +1,114 @@
+"""Understanding the cells of a participants table as people type them."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ...core import Entry, warn
+from ...core.design import meaning
+from ..execution.kept_warnings import some_of
+from .covariates import cell_number, is_private
+
+_DIGITS = r"\d+(?:[.,]\d+)?"
+_BOUND = re.compile(rf"[<>≤≥~]=? ?({_DIGITS})|({_DIGITS}) ?\+")
+_YEARS = re.compile(rf"({_DIGITS}) ?(?:y|yo|yrs?|years?|a|años|anni|ans|j|jahre)\.?", re.I)
+_OUT_OF = re.compile(rf"({_DIGITS}) ?/ ?\d+")
+_RANGE = re.compile(r"(\d+) ?[-–] ?(\d+)")
+_CODE = re.compile(r"-?9{2,}|-[19]|888|777|99[78]")
+_OLDEST = 125
+_SEXES = {
+    "F": r"f|w|fem\w*|wom[ae]n|weiblich|frau|mujer|mulher|donna|vrouw",
+    "M": r"m|h|v|male|m[ae]n|masc\w*|m[äa]nnlich|mann|hombre|var[oó]n|homme|homem|uomo",
+}
+
+
+def understood(entries: Sequence[Entry]) -> list[Entry]:
+    """The entries with plain numbers, and one spelling for each category. Each change is said."""
+    changes = {}
+    for name in dict.fromkeys(name for entry in entries for name in entry.covariates):
+        cells = Counter(text for entry in entries if (text := entry.covariates.get(name)))
+        if not is_private(name) and meaning(name) not in ("visit", "condition", "centre"):
+            changes[name] = _as_numbers(name, cells) or _one_spelling(name, cells)
+            _say(name, changes[name], entries)
+    return [
+        replace(
+            entry,
+            covariates={
+                name: changes.get(name, {}).get(text, text)
+                for name, text in entry.covariates.items()
+            },
+        )
+        for entry in entries
+    ]
+
+
+def _number_in(text: str, kind: str | None) -> float | None:
+    if (plain := cell_number(text)) is not None:
+        return plain
+    if kind == "age" and (ends := _RANGE.fullmatch(text)):
+        return (int(ends[1]) + int(ends[2])) / 2
+    forms = {"age": [_BOUND, _YEARS], "education": [_BOUND, _YEARS], "score": [_BOUND, _OUT_OF]}
+    found = next(filter(None, (form.fullmatch(text) for form in forms.get(kind or "", []))), None)
+    return cell_number(found[found.lastindex or 0]) if found else None
+
+
+def _as_numbers(name: str, cells: Counter[str]) -> dict[str, str]:
+    """What the odd cells of a numeric column become; nothing if it holds categories."""
+    kind = meaning(name)
+    numbers = {text: x for text in cells if (x := _number_in(text, kind)) is not None}
+    numeric = len(numbers) >= 4 * (len(cells) - len(numbers))
+    if kind in ("age", "score"):
+        numeric = 2 * sum(cells[text] for text in numbers) > cells.total()
+    if not numeric:
+        return {}
+    usual = [x for x in numbers.values() if not _CODE.fullmatch(f"{x:g}")]
+
+    def is_impossible(x: float) -> bool:
+        if kind == "age":  # Unless all are, as when they are in months.
+            return not 0 <= x <= _OLDEST and 0 <= min(usual, default=0) <= _OLDEST
+        if not usual or x in usual:
+            return False
+        if x < 0 and min(usual) >= 0:
+            return kind is not None or x < -max(usual)
+        return not -3 * max(map(abs, usual)) < x < 3 * max(map(abs, usual))
+
+    return {
+        text: "" if missing else f"{numbers[text]:g}"
+        for text in cells
+        if (missing := text not in numbers or is_impossible(numbers[text]))
+        or cell_number(text) is None
+    }
+
+
+def _one_spelling(name: str, cells: Counter[str]) -> dict[str, str]:
+    """Each spelling of a category, to the commonest of them."""
+    keys = {text: text.casefold() for text in cells}
+    if meaning(name) == "sex":
+        # In Spanish, M is a woman and H or V a man.
+        spanish = {"h", "v", "mujer"} & set(keys.values()) and "f" not in keys.values()
+        for text, key in keys.items():
+            sex = (sex for sex, words in _SEXES.items() if re.fullmatch(words, key))
+            keys[text] = "F" if spanish and key == "m" else next(sex, key)
+        if len(kinds := set(keys.values())) > 2:
+            odd = [repr(text) for text in cells if keys[text] not in _SEXES]
+            warn(f"{name} has {len(kinds)} categories, among them {some_of(odd)}. Check them")
+    commonest: dict[str, str] = {}
+    for text in sorted(cells, key=lambda text: (-cells[text], len(text), text)):
+        commonest.setdefault(keys[text], text)
+    return {text: commonest[key] for text, key in keys.items() if text != commonest[key]}
+
+
+def _say(name: str, changes: Mapping[str, str], entries: Sequence[Entry]) -> None:
+    holders = defaultdict[str, dict[str, None]](dict)
+    for entry in entries:
+        if (text := entry.covariates.get(name, "")) in changes:
+            holders[text][entry.subject] = None
+    # A difference of case alone is not worth a word, and what is lost comes first.
+    said = [
+        f"{text!r} ({some_of(list(holders[text]), 3)}) is taken as {changes[text] or 'missing'}"
+        for text in sorted(holders, key=lambda text: bool(changes[text]))
+        if text.casefold() != changes[text].casefold()
+    ]
+    if said:
+        warn(f"in the column {name}, {some_of(said, 8)}")

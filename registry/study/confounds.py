@@ -1,0 +1,168 @@
+"""How the groups differ in things other than what is studied."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...core import Array, mean_defined
+from ...core.design import meaning
+from . import covariates
+from .demographics import chi_squared, kruskal
+from .subjects import Subjects
+from .wording import joined, p_value
+
+ALPHA = 0.05
+
+
+class Confound(NamedTuple):
+    about: str
+    name: str
+    how: str
+    """Each group's mean or counts."""
+    remedy: str
+    """What to do; empty if that is to make it a covariate."""
+    column: Array
+    """(recordings, k)"""
+
+
+class _Trait(NamedTuple):
+    """A number in quality.csv."""
+
+    about: str
+    name: str
+    form: str
+    least: Callable[[float], float]
+    """The smallest gap between groups that matters, given the highest of their means."""
+    remedy: str
+
+
+_SAME_BAND = "Filter every recording to a band that all of them have, and measure within it"
+_TRAITS = {
+    "sfreq": _Trait(
+        "rate",
+        "sampling rate",
+        "{:.4g} Hz",
+        lambda top: 0.01 * top,
+        "Bring them to one rate under [[preprocess]]; the amplifiers may still differ",
+    ),
+    "highpass": _Trait("passband", "high-pass filter", "{:.2g} Hz", lambda _: 0.2, _SAME_BAND),
+    "lowpass": _Trait("passband", "low-pass filter", "{:.0f} Hz", lambda top: top / 10, _SAME_BAND),
+    "bandwidth": _Trait(
+        "passband", "where the spectrum ends", "{:.0f} Hz", lambda top: top / 5, _SAME_BAND
+    ),
+    "seconds": _Trait(
+        "length",
+        "length",
+        "{:.0f} s",
+        lambda top: 0.15 * top,
+        "Cut them to one length under [[preprocess]], since people grow drowsy as time passes",
+    ),
+    "share_rejected": _Trait(
+        "rejected",
+        "the share rejected",
+        "{:.0%}",
+        lambda _: 0.05,
+        "Look at the recordings that lose most, and repeat the study without them",
+    ),
+    "interpolated": _Trait(
+        "interpolated",
+        "the number of bad channels",
+        "{:.1f}",
+        lambda _: 0.2,
+        "Leave those channels out of every recording, or repeat the study without these subjects",
+    ),
+    "components": _Trait(
+        "components",
+        "the number of components removed",
+        "{:.1f}",
+        lambda _: 0.2,
+        "Repeat the study without that step, and report both",
+    ),
+}
+
+
+def confounds(subjects: Subjects, quality: pd.DataFrame) -> list[Confound]:
+    """`quality` has a row for each recording of the subjects' table."""
+    if len(subjects.order) < 2:
+        return []
+    entries, found = subjects.table.entries, list[Confound | None]()
+    if any(centres := [entry.centre for entry in entries]):
+        found.append(_in_categories(subjects, "centre", "centre", centres))
+    for name in covariates.age_and_sex(entries):
+        texts = covariates.column(entries, name)
+        if meaning(name) == "sex" or (values := covariates.numbers(texts)) is None:
+            found.append(_in_categories(subjects, name, name, texts))
+        else:
+            found.append(
+                _in_numbers(subjects, _Trait(name, name, "{:.1f}", lambda _: 0, ""), values)
+            )
+    bad = [re.findall(r"([^,]+?) \(\w+\)(?:, |$)", text) for text in quality["channels_bad"]]
+    removed = [re.findall(r"(\d+) ", text) for text in quality["components_removed"]]
+    numbers = quality.assign(
+        interpolated=list(map(len, bad)), components=[sum(map(int, own)) for own in removed]
+    )
+    found += _in_one_channel(subjects, bad)
+    found += [_in_numbers(subjects, _TRAITS[k], numbers[k].to_numpy(float)) for k in _TRAITS]
+    firsts: dict[str, Confound] = {}
+    for confound in filter(None, found):
+        firsts.setdefault(confound.about, confound)
+    return list(firsts.values())
+
+
+def _in_numbers(subjects: Subjects, trait: _Trait, values: Array) -> Confound | None:
+    """A gap that matters, and that is beyond chance or, for a recording's trait, overlap."""
+    means = np.array([mean_defined(values[rows]) for rows in subjects.rows])
+    samples = {g: means[(subjects.labels == g) & np.isfinite(means)] for g in subjects.order}
+    if len(samples := {group: x for group, x in samples.items() if len(x)}) < 2:
+        return None
+    centres = [x.mean() for x in samples.values()]
+    apart = max(map(min, samples.values())) > min(map(max, samples.values())) and trait.remedy
+    p = kruskal(list(samples.values()))
+    if np.ptp(centres) < trait.least(max(centres)) or not (p < ALPHA or apart):
+        return None
+    listed = ", ".join(f"{group} {trait.form.format(x.mean())}" for group, x in samples.items())
+    return Confound(trait.about, trait.name, f"on average {listed}", trait.remedy, values[:, None])
+
+
+def _counts(subjects: Subjects, texts: Sequence[str]) -> dict[str, Counter[str]]:
+    firsts = np.array([texts[rows[0]] for rows in subjects.rows])
+    return {
+        group: Counter(firsts[(subjects.labels == group) & (firsts != "")].tolist())
+        for group in subjects.order
+    }
+
+
+def _in_categories(
+    subjects: Subjects, about: str, name: str, texts: Sequence[str]
+) -> Confound | None:
+    counts = _counts(subjects, texts)
+    if not (p := chi_squared(list(counts.values()), correction=False)) < ALPHA:
+        return None
+    each = (
+        f"{group}: {', '.join(f'{count} {label}' for label, count in sorted(own.items()))}"
+        for group, own in counts.items()
+    )
+    labels = sorted(set(texts) - {""})
+    column = np.array([[text == x if text else np.nan for x in labels] for text in texts], float)
+    return Confound(about, name, f"{'; '.join(each)}; p = {p_value(p)}", "", column)
+
+
+def _in_one_channel(subjects: Subjects, bad: Sequence[Sequence[str]]) -> Iterator[Confound]:
+    """The channel whose being bad goes with the groups most, if that is beyond chance."""
+    channels = sorted({name for own in bad for name in own})
+    marks = {name: [str(name in own) for own in bad] for name in channels}
+    counts: Mapping[str, Any] = {name: _counts(subjects, own) for name, own in marks.items()}
+    p = {name: np.nan_to_num(chi_squared([*own.values()]), nan=1) for name, own in counts.items()}
+    if p and p[name := min(p, key=lambda name: p[name])] < ALPHA / len(p):
+        each = [f"{own['True']} of {own.total()} in {group}" for group, own in counts[name].items()]
+        yield Confound(
+            "interpolated",
+            f"whether {name} is bad",
+            f"it is interpolated or empty in {joined(each)}",
+            f"Leave {name} out of every recording under [[preprocess]]",
+            np.equal(marks[name], "True")[:, None].astype(float),
+        )

@@ -1,0 +1,216 @@
+"""The statistics in plain words."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...core import BROADBAND, StatisticalTest
+from ..execution.kept_warnings import some_of
+from .cautions import adjusts_for
+from .confounds import Confound
+from .statistics import Tests, named_tests
+from .table import KEYS
+from .wording import capital, estimate, joined, p_value, place, titled, worded
+
+# From the finest level to the coarsest.
+_SITES = {
+    "channel": "channels",
+    "pair": "pairs",
+    "region": "regions",
+    "region_pair": "region pairs",
+    "state": "states",
+    "global": "",
+}
+_ROW = ["condition", "test", "term", "groups", "variable"]
+
+
+class Finding(NamedTuple):
+    section: str
+    """The title of its measure's part of the report."""
+    exploratory: bool
+    words: str
+    claim: str
+    adjusted: str
+    """What becomes of it when each confound is allowed for."""
+    evidence: str
+    details: dict[str, Any]
+
+    @property
+    def doubtful(self) -> bool:
+        return not all(self.details["survives"].values())
+
+    @property
+    def text(self) -> str:
+        parts = ("Exploratory:" * self.exploratory, self.words, self.claim, self.adjusted)
+        return " ".join(filter(None, (*parts, self.evidence)))
+
+    def as_json(self) -> dict[str, Any]:
+        return {"text": self.text, "exploratory": self.exploratory, **self.details}
+
+
+class Comparison(NamedTuple):
+    """What one test found between one set of groups, under one condition."""
+
+    groups: str
+    test: str
+    findings: list[Finding]
+    nothing: str
+
+
+def comparisons(
+    rows: pd.DataFrame, tests: Tests, confounds: Mapping[str, Sequence[Confound]]
+) -> list[Comparison]:
+    """`rows` are those of `tests`, and `confounds` are by condition."""
+    alpha, named = tests.settings.alpha, named_tests(tests.settings)
+    rows = rows[rows["can_be_found"].astype(bool) & rows["p"].notna()]
+    rows = rows.assign(found=rows["p_study"] <= alpha)
+    adjusted = {
+        confound.about: tests.adjusted(confound.column).set_index(_ROW)
+        for confound in {c.about: c for own in confounds.values() for c in own}.values()
+        if rows["found"].any()
+    }
+    made = []
+    for (condition, groups, name), own in rows.groupby(["condition", "groups", "test"], sort=False):
+        test, findings, silent = named[str(name)], [], []
+        pending = {
+            confound.name: (confound.about, adjusted[confound.about])
+            for confound in confounds.get(str(condition), ())
+            if adjusted and not adjusts_for(test, confound)
+        }
+        for _, claim in own.sort_values(["p_study", "p"]).groupby(
+            ["primary", "term", "family", "statistic"], sort=False
+        ):
+            if claim["found"].any():
+                exploratory = bool(tests.settings.primary) and not claim["primary"].iloc[0]
+                findings.append(_finding(claim, test, exploratory, pending, alpha))
+            else:
+                silent.append(worded(*claim[["words", "statistic"]].iloc[0]))
+        findings.sort(key=lambda finding: (finding.exploratory, finding.doubtful))
+        title = test.words() + str(name)[len(test.name) :]
+        made.append(
+            Comparison(
+                titled(str(groups), "value", str(condition)),
+                title,
+                findings,
+                _nothing(own, list(dict.fromkeys(silent)), findings),
+            )
+        )
+    return made
+
+
+def _nothing(rows: pd.DataFrame, silent: Sequence[str], findings: Sequence[Finding]) -> str:
+    primary = rows[rows["primary"].astype(bool)]
+    if len(primary) and not primary["found"].any():
+        lead, rows = "No primary outcome survives correction.", primary
+    elif not findings:
+        lead = "Nothing survives correction."
+    else:
+        said = {finding.words.casefold() for finding in findings}
+        rest = [words for words in silent if words.casefold() not in said]
+        return f"Nothing survives correction in {some_of(rest, 8)}." if rest else ""
+    best: Any = next(rows.sort_values(["p_study", "p"]).itertuples())
+    return f"{lead} The nearest is {worded(best.words, best.statistic)}: {_evidence(best, True)}."
+
+
+def _finding(
+    rows: pd.DataFrame,
+    test: StatisticalTest,
+    exploratory: bool,
+    pending: Mapping[str, tuple[str, pd.DataFrame]],
+    alpha: float,
+) -> Finding:
+    found = rows[rows["found"]].sort_values("p", kind="stable")
+    best: Any = next(found.itertuples())
+    located = len(rows.drop_duplicates(KEYS[1:])) > 1 or bool(best.primary)
+    survives, verdicts = {}, dict[str, list[str]]()
+    for name, (about, adjusted) in pending.items():
+        again = adjusted.reindex(pd.MultiIndex.from_frame(found[_ROW]))
+        if again["can_be_found"].notna().any():  # Not every test can be adjusted.
+            holds = (again["p_study"] <= alpha).to_numpy() & (
+                (again["effect_size"].to_numpy() > 0) == _positive(found, test)
+            )
+            survives[about] = bool(holds.any()) if again["p"].notna().any() else None
+            verdicts.setdefault(_verdict(found, holds, survives[about]), []).append(name)
+    words = worded(best.words, best.statistic)
+    return Finding(
+        titled(best.family, best.statistic, best.condition),
+        exploratory,
+        words if best.words == best.family and not located else capital(words),
+        _claim(rows.sort_index(), test, located),
+        " ".join(form.format(joined(names)) for form, names in verdicts.items()),
+        f"{'Strongest: ' * (len(found) > 1)}{_evidence(best, located)}.",
+        {
+            "measure": best.family,
+            "statistic": best.statistic,
+            "bands": list(found.sort_index()["band"].unique()),
+            **{key: getattr(best, key) for key in ("groups", "test", "term", "condition")},
+            "p_study": float(found["p_study"].min()),
+            "survives": survives,
+        },
+    )
+
+
+def _verdict(found: pd.DataFrame, holds: Any, survives: bool | None) -> str:
+    if survives is None:
+        return "It cannot be told apart from {}."
+    if not survives:
+        return "It does not survive adjustment for {}."
+    bands = list(found[holds].sort_index()["band"].unique())
+    if len(bands) == found["band"].nunique():
+        return "It survives adjustment for {}."
+    names = joined(bands).replace("{", "{{").replace("}", "}}")
+    return f"It survives adjustment for {{}} in {names} only."
+
+
+def _positive(rows: pd.DataFrame, test: StatisticalTest) -> Any:
+    """The effect size of a test of any number of groups has no sign."""
+    if test.compares == "all" and "mean_first" in rows:
+        return (rows["mean_first"] > rows["mean_second"]).to_numpy()
+    return (rows["effect_size"] > 0).to_numpy()
+
+
+def _claim(rows: pd.DataFrame, test: StatisticalTest, located: bool) -> str:
+    """For each direction, its bands, each with its extent at the finest level that shows it."""
+    found = rows[rows["found"]]
+    term, groups = found["term"].iloc[0], found["compared"].iloc[0]
+    ways = np.array([test.says(term, bool(up), groups) for up in _positive(found, test)])
+    clauses = []
+    for way, own in found.groupby(ways, sort=False):
+        extents = []
+        for band, inside in own.groupby("band", sort=False):
+            level = next(level for level in _SITES if level in set(inside["level"]))
+            every = rows[(rows["band"] == band) & (rows["level"] == level)]
+            count, total = (
+                len(x.drop_duplicates(["site", "site2"]))
+                for x in (inside[inside["level"] == level], every)
+            )
+            # A follow-up is reported for some of the sites only.
+            among = " followed up" * bool("follows" in every and every["follows"].notna().all())
+            extent = f"{count} of {total} {_SITES[level]}{among}"
+            if level == "global" or total == 1:
+                extent = "the whole head" if level == "global" else str(every["site"].iloc[0])
+            extents.append(extent if band == BROADBAND else f"{band} ({extent})")
+        plain = not located and extents == ["the whole head"]
+        clauses.append(str(way) if plain else f"{way}, in {joined(extents)}")
+    within = f" in {groups[0]}" if len(groups) == 1 and test.compares == "within" else ""
+    adjusted = list(dict(test).get("covariates", ()))
+    ends = [f"among the subjects{within}"] * bool(within)
+    ends += [f"with adjustment for {joined(adjusted)}"] * bool(adjusted)
+    return ", ".join(["; it ".join(clauses), *ends]) + "."
+
+
+def _evidence(row: Any, located: bool) -> str:
+    parts = [place(row)] * located
+    if row.measure != row.family:
+        parts.insert(0, row.measure[len(row.family) :].strip("[]"))
+    if pd.notna(row.estimate):
+        unit = row.unit * (row.unit != "no unit")
+        parts.append(f"{row.estimated or 'effect size'} = {estimate(row, unit, '95 % CI ')}")
+    parts += [f"p = {p_value(row.p)}", f"corrected {p_value(row.p_study)}"]
+    if pd.notna(getattr(row, "n_first", np.nan)):
+        parts += [f"AUC {row.auc:.2f}", f"n = {row.n_first:.0f} and {row.n_second:.0f}"]
+    else:
+        parts.append(f"n = {row.n}")
+    return ", ".join(parts)

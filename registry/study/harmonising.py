@@ -1,0 +1,107 @@
+"""Giving a harmoniser the study's centres and covariates."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from ...core import Array, Entry, Harmoniser, SpecError, mean_defined, unknown, warn
+from ..execution.kept_warnings import some_of
+from ..measuring.loading import blamed_on
+from . import covariates
+from .subjects import Subjects
+from .table import Table
+from .wording import joined
+
+FEWEST = 3
+"""Of the subjects that a centre's effect is learnt from."""
+
+
+class Harmonising(NamedTuple):
+    """A harmoniser, with what it needs to know of some rows."""
+
+    method: Harmoniser
+    centres: Any
+    kept: Array
+
+    @classmethod
+    def of(cls, method: Harmoniser, entries: Sequence[Entry], blind: bool = False) -> "Harmonising":
+        """With `blind`, the groups are not among the columns that it keeps."""
+        names = [name for name in method.keep if not blind or name not in told(method, entries)]
+        columns = (covariates.coded(entries, name) for name in names)
+        kept = np.hstack([np.empty((len(entries), 0)), *columns])
+        return cls(method, np.array([entry.centre for entry in entries]), kept)
+
+    def __call__(self, values: Array, learnt_from: Any) -> Array:
+        """All the rows, harmonised by a fit on those of the mask."""
+        sizes = Counter(self.centres[learnt_from].tolist())
+        rows = learnt_from & np.array([sizes[centre] >= FEWEST for centre in self.centres])
+        usual = np.nan_to_num(mean_defined(self.kept[rows]))
+        kept = np.where(np.isfinite(self.kept), self.kept, usual)
+        with blamed_on(self.method.name):
+            fitted = self.method.fit(values[rows], self.centres[rows].tolist(), kept[rows])
+            return self.method.apply(fitted, values, self.centres.tolist(), kept)
+
+
+def told(method: Harmoniser, entries: Sequence[Entry]) -> list[str]:
+    """The columns of `keep` that give the groups."""
+    return [name for name in method.keep if covariates.repeats(entries, name, "group")]
+
+
+def _learnt_from(method: Harmoniser, entries: Sequence[Entry]) -> Any:
+    wanted = [group.casefold() for group in method.fit_on]
+    return np.array([not wanted or entry.group.casefold() in wanted for entry in entries])
+
+
+def check_centres(method: Harmoniser, entries: Sequence[Entry]) -> None:
+    """SpecError, with the fix, if these recordings cannot be harmonised so."""
+    groups, centres = ({getattr(e, key) for e in entries} - {""} for key in ("group", "centre"))
+    if len(centres) < 2:
+        raise SpecError(
+            f"[harmonise] needs two centres, and the source gives {len(centres)}. Name their "
+            "column with `centre` under [source], or remove [harmonise]."
+        )
+    if lacking := [entry.recording for entry in entries if not entry.centre]:
+        raise SpecError(f"[harmonise]: {some_of(lacking)} have no centre. Fill that in.")
+    for group in method.fit_on:
+        if group.casefold() not in map(str.casefold, groups):
+            raise SpecError(f"harmonise.fit_on: {unknown('group', group, groups)}")
+    places = {(entry.group, entry.centre) for entry in entries}
+    meets = np.array([[(g, c) in places for c in centres] for g in sorted(groups)], float)
+    if len(groups) > 1 and (sets := connected_components(meets @ meets.T))[0] > 1:
+        apart = joined([g for g, own in zip(sorted(groups), sets[1], strict=True) if own])
+        raise SpecError(
+            f"[harmonise] cannot tell centre from group: no centre has both {min(groups)} and "
+            f"{apart}. Removing the centres' difference would remove the groups' too, and no "
+            "method can mend that. Record both at one centre, or remove [harmonise]."
+        )
+    learning = (e for e, used in zip(entries, _learnt_from(method, entries), strict=True) if used)
+    sizes = Counter(centre for centre, _ in {(entry.centre, entry.subject) for entry in learning})
+    if small := [
+        f"{centre} has {sizes[centre]}" for centre in sorted(centres) if sizes[centre] < FEWEST
+    ]:
+        among = f" in {joined(list(method.fit_on), 'or')}" * bool(method.fit_on)
+        raise SpecError(
+            f"[harmonise] needs {FEWEST} subjects{among} at each centre, and {joined(small)}. "
+            f"Merge or leave out such a centre{', or remove `fit_on`' * bool(among)}."
+        )
+    for name in method.keep:
+        if count := np.isnan(covariates.coded(entries, name)).any(axis=1).sum():
+            warn(f"{method.name} takes the mean {name} for {count} recordings that lack it")
+
+
+def harmonised(method: Harmoniser, conditions: Sequence[Subjects]) -> Table:
+    """The table with each condition harmonised apart. A recording that is not used is empty."""
+    table = conditions[0].table
+    compared = table.variables["summarise"].to_numpy(bool)
+    values = np.where(compared, np.nan, table.values)
+    for subjects in conditions:
+        entries = [table.entries[row] for row in subjects.recordings]
+        check_centres(method, entries)
+        block = np.ix_(np.array(subjects.recordings), compared)
+        harmonising = Harmonising.of(method, entries)
+        values[block] = harmonising(table.values[block], _learnt_from(method, entries))
+    return replace(table, values=values)

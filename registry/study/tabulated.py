@@ -1,0 +1,29 @@
+"""The table of a source whose values were measured already."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core import Entry, TableSource
+from ..execution.fingerprints import digest, of_file, of_samples
+from ..execution.kept_warnings import collected
+from ..measuring.worker import Measured
+from .table import Table
+
+TELLING = 10  # Two people can well share a few values, but not so many.
+
+
+def tabulated(source: TableSource, entries: Sequence[Entry]) -> tuple[Table, list[Measured]]:
+    """The entries' values, and what stands for the reading of each."""
+    with collected([]):  # It has given these warnings once.
+        row_of = {entry.recording: row for row, entry in enumerate(source.entries())}
+    variables, values = source.values()
+    values = np.asarray(values, float)[[row_of[entry.recording] for entry in entries]]
+    files = {path: of_file(path) for path in {entry.path for entry in entries} if path}
+    measured = []
+    for entry, row in zip(entries, values, strict=True):
+        telling = len(np.unique(row[np.isfinite(row)])) >= TELLING
+        hashes = {"samples": of_samples(row) if telling else digest(entry.recording)}
+        hashes |= {"sha256": files[entry.path]} if entry.path else {}
+        measured.append(Measured(entry.recording, hashes=hashes))
+    return Table.of_values(entries, variables, values), measured

@@ -1,0 +1,163 @@
+"""One test of one set of groups, on every variable."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from ...core import Array, Classifier, Effect, SpecError, StatisticalTest, Variables, warn
+from ...core.design import visit_order
+from ...core.statistics import SUBJECT, VISIT
+from ..execution.kept_warnings import some_of
+from ..measuring.loading import blamed_on
+from ..spec.result_names import method_names
+from . import covariates
+from .subjects import Subjects
+from .table import matching
+from .wording import counted, place
+
+Columns = Mapping[Any, Any]
+
+
+class Given(NamedTuple):
+    """What a test is given."""
+
+    samples: list[Array]
+    columns: dict[str, Array]
+    """For all the samples' rows."""
+    subjects: Any
+    """Whose each of those rows is."""
+
+    @classmethod
+    def to(
+        cls,
+        test: StatisticalTest,
+        subjects: Subjects,
+        groups: tuple[str, ...],
+        more: Mapping[str, Array],
+    ) -> "Given":
+        """`more` are columns by recording that the table lacks. Who lacks a value is left out."""
+        units = subjects.visits if test.per_visit else subjects
+        values, entries = units.values, units.entries
+        if conditions := test.conditions():
+            values = units.under(conditions[0]) - units.under(conditions[1])
+        columns = {
+            name: np.array([x[rows].mean(axis=0) for rows in units.rows])
+            for name, x in more.items()
+        }
+        if isinstance(other := test.against(), Variables):
+            variable = the_variable(other, units.variables)
+            columns[str(other)] = values[:, [variable]]
+            # A measure's other sites and bands would repeat it, and are no finding.
+            family = units.variables["family"]
+            values = np.where(family == family.iloc[variable], np.nan, values)
+        columns = {
+            name: columns[name] if name in columns else covariates.coded(entries, name)
+            for name in test.columns()
+        }
+        known = np.isfinite(np.hstack([np.empty((len(values), 0)), *columns.values()])).all(axis=1)
+        if not known.all() and not more:
+            lacking = " or ".join(name for name, x in columns.items() if np.isnan(x).any())
+            unit = "visit" if test.per_visit else "subject"
+            warn(f"{test.name} leaves out {counted((~known).sum(), unit)} without {lacking}")
+        owners = pd.factorize(np.array([entry.subject for entry in entries]))[0]
+        if test.per_visit:
+            visits = visit_order(entry.visit for entry in entries)
+            columns[SUBJECT] = owners[:, None].astype(float)
+            columns[VISIT] = np.array([[visits.index(entry.visit)] for entry in entries], float)
+        members = [units.labels == group for group in groups]
+        rows = [
+            np.flatnonzero(member & known)
+            for member in members or [np.isin(units.labels, units.order or [""])]
+        ]
+        every = np.concatenate(rows)
+        return cls(
+            [values[own] for own in rows], {k: x[every] for k, x in columns.items()}, owners[every]
+        )
+
+    def ranked(self) -> "Given":
+        ranks = rankdata(np.vstack(self.samples), axis=0, nan_policy="omit")
+        return self._replace(samples=np.split(ranks, np.cumsum(list(map(len, self.samples)))[:-1]))
+
+    def sizes(self) -> Array:
+        """For each variable, how many subjects have a value."""
+        has = pd.DataFrame(np.isfinite(np.vstack(self.samples))).groupby(self.subjects).any()
+        return has.sum().to_numpy()
+
+
+def the_variable(wanted: Variables, variables: pd.DataFrame) -> int:
+    """The one that is meant: of several, the whole head's."""
+    found = variables[matching(wanted, variables)]
+    if len(found) > 1 and (found["level"] == "global").any():
+        found = found[found["level"] == "global"]
+    if len(found) > 1:
+        listed = some_of(
+            [f"{row.measure} {place(row)} {row.statistic}" for row in found.itertuples()]
+        )
+        raise SpecError(f"{wanted} could be {listed}. Add the `band`, `site` or `statistic`.")
+    return int(found.index[0])
+
+
+def effects(name: str, test: StatisticalTest, given: Given, seed: int) -> dict[str, pd.DataFrame]:
+    """For each of the test's terms, a row for each variable."""
+
+    def compute(samples: list[Array], rows: Any) -> Columns:
+        found = test.effects(samples, {key: x[rows] for key, x in given.columns.items()}, seed)
+        return {(term, key): x for term, one in found.items() for key, x in one._asdict().items()}
+
+    with blamed_on(name), np.errstate(all="ignore"):
+        columns = _on_complete(compute, given.samples)
+    return {
+        term: pd.DataFrame(
+            {key: columns[term, key] for key in Effect._fields} | {"n": given.sizes()}
+        ).rename(columns={"statistic": "test_statistic"})
+        for term in dict.fromkeys(term for term, _ in columns) or [""]
+    }
+
+
+def described(samples: list[Array], classifiers: Sequence[Classifier], seed: int) -> pd.DataFrame:
+    """Two groups' means and how well each variable parts them. The first group is positive."""
+
+    def compute(complete: list[Array], _: Any) -> Columns:
+        first, second = complete
+        x = np.vstack(complete)
+        positive = np.arange(len(x)) < len(first)
+        wins = rankdata(x, axis=0)[positive].sum(axis=0) - len(first) * (len(first) + 1) / 2
+        share = wins / (len(first) * len(second))
+        columns: dict[str, Any] = {"auc": np.maximum(share, 1 - share)}
+        for side, sample in (("first", first), ("second", second)):
+            columns[f"n_{side}"] = len(sample)
+            columns[f"mean_{side}"] = sample.mean(axis=0)
+            columns[f"sd_{side}"] = sample.std(axis=0, ddof=1)
+        for name, classifier in method_names(classifiers).items():
+            with blamed_on(name):
+                calls = classifier.per_variable(x, positive, seed)
+            columns |= {f"{name}_{key}": value for key, value in calls.fitted.items()}
+            for how, called in (("in_sample", calls.in_sample), ("loo", calls.left_out)):
+                right = called == positive[:, None]
+                columns[f"{name}_accuracy_{how}"] = right.mean(axis=0)
+                columns[f"{name}_sensitivity_{how}"] = right[positive].mean(axis=0)
+                columns[f"{name}_specificity_{how}"] = right[~positive].mean(axis=0)
+        return columns
+
+    return pd.DataFrame(_on_complete(compute, samples), index=range(samples[0].shape[1]))
+
+
+def _on_complete(
+    compute: Callable[[list[Array], Any], Columns], samples: list[Array]
+) -> dict[Any, Array]:
+    """Call `compute` on the rows that have values, once per pattern of missing ones."""
+    present = np.isfinite(np.vstack(samples))
+    patterns = defaultdict(list)
+    for variable, pattern in enumerate(np.packbits(present, axis=0).T):
+        patterns[pattern.tobytes()].append(variable)
+    columns = defaultdict[Hashable, Array](lambda: np.full(present.shape[1], np.nan))
+    for variables in patterns.values():
+        complete = [x[np.isfinite(x[:, variables[0]])][:, variables] for x in samples]
+        if min(map(len, complete)) > 1:
+            for name, values in compute(complete, present[:, variables[0]]).items():
+                columns[name][variables] = np.where(np.isfinite(values), values, np.nan)
+    return columns

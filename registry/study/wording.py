@@ -1,0 +1,50 @@
+"""Numbers, lists and variables as a sentence has them."""
+
+from typing import Any
+
+import pandas as pd
+
+from ...core import BROADBAND
+
+VERSUS = " vs "
+EVERYONE = "everyone"
+_STATISTICS = {"sd": "SD over time", "sd_normalised": "SD over time, normalised"}
+
+
+def p_value(p: float) -> str:
+    return "" if pd.isna(p) else f"{p:.1e}" if p < 0.001 else f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def titled(measure: str, statistic: str, condition: str = "") -> str:
+    return measure + f" ({statistic})" * (statistic != "value") + f", {condition}" * bool(condition)
+
+
+def worded(words: str, statistic: str) -> str:
+    return titled(words, _STATISTICS.get(statistic, statistic))
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def joined(items: list[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def place(row: Any) -> str:
+    """Where a variable is, with its band."""
+    site = f"{row.site}–{row.site2}" if row.site2 else row.site
+    return str(site if row.band == BROADBAND else f"{site} ({row.band})")
+
+
+def estimate(row: Any, unit: str = "", lead: str = "") -> str:
+    """A row of the statistics as "0.62 (0.31 to 0.80)". One in the measure's unit gets `unit`."""
+    if pd.isna(row.estimate):
+        return ""
+    form, unit = (".2f", "") if row.estimated == row.effect else (".3g", unit)
+    limits = f" ({lead}{row.ci_low:{form}} to {row.ci_high:{form}})" * bool(pd.notna(row.ci_low))
+    return f"{row.estimate:{form}} {unit}".strip() + limits

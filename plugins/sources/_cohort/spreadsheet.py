@@ -6,16 +6,20 @@ import re
 import unicodedata
 import zipfile
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from ....core import SpecError, limits, read_text
+from ....core import SpecError, limits, read_text, warn
 from ....core.text import read_bytes
 
 ENDINGS = (".tsv", ".csv", ".xlsx", ".txt")
 _MISSING = {"n/a", "na", "nan", "#n/a", "null", "-", "?"}
 _RANGE = re.compile(rb"""[<:](?:mergeCell|hyperlink)\b[^<>]{0,500}?\sref=["']([^"'<>]+)""")
 _MOST_MERGED = 2 * 10**6
+_ROWS_FOR_SEPARATOR = 200
 
 
 class Table(NamedTuple):
@@ -27,18 +31,16 @@ class Table(NamedTuple):
         return [row[index] for row in self.rows]
 
 
-def read_table(path: Path, may_be_empty: bool = False) -> Table:
+def read_table(path: Path, may_be_empty: bool = False, limit: int = limits.TABLE_BYTES) -> Table:
     if path.suffix.casefold() in (".xls", ".ods", ".numbers", ".sav"):
         raise SpecError(
             f"{path} is in a format that eegplug does not read. Save it as xlsx or CSV."
         )
-    cells = _sheet(path) if path.suffix.casefold() == ".xlsx" else _delimited(path)
-    rows = [[_tidy(cell) for cell in row] for row in cells]
-    rows = [row for row in rows if any(row) and not row[0].startswith("#")]
+    cells = (_sheet if path.suffix.casefold() == ".xlsx" else _delimited)(path, limit)
+    filled = [row for row in map(_tidied, cells) if any(row)]
+    rows = [row for row in filled if not _is_comment(row)]
     # A title above the header fills one cell, or ends sooner than most rows do.
-    ends = [
-        max(i for i, cell in enumerate(row) if cell) * (sum(map(bool, row)) > 1) for row in rows
-    ]
+    ends = [_end(row) for row in rows]
     usual = max(Counter(filter(None, ends)).items(), key=lambda item: item[::-1], default=(0,))[0]
     start = next((i for i, end in enumerate(ends) if end >= usual), 0)
     if len(rows) - start < 2:
@@ -52,6 +54,9 @@ def read_table(path: Path, may_be_empty: bool = False) -> Table:
                 f"{path}: the row of {row[0]!r} has more cells than the header. Put quotes around "
                 "values that hold the separator."
             )
+    below = filled[filled.index(header) :]
+    if skipped := [row[0] for row in below if _is_comment(row) and _end(row) >= usual > 0]:
+        warn(f"{path.name}: rows that start with # are left out: {', '.join(skipped[:25])}")
     named = [i for i, name in enumerate(header) if name]
     padded = (row + [""] * len(header) for row in body if row != header)
     return Table(
@@ -60,7 +65,25 @@ def read_table(path: Path, may_be_empty: bool = False) -> Table:
     )
 
 
+def _is_comment(row: list[str]) -> bool:
+    """A lone # beside other cells is the header of a column of row numbers."""
+    return row[0].startswith("#") and not (row[0] == "#" and _end(row) > 1)
+
+
+def _end(row: list[str]) -> int:
+    """The position of the last filled cell, or 0 if that is the only one."""
+    last = next(i for i in reversed(range(len(row))) if row[i])
+    return last if any(row[:last]) else 0
+
+
+def _tidied(row: list[str]) -> list[str]:
+    """Most rows of a large table are plain numbers, which one search shows."""
+    return list(map(_tidy, row)) if re.search("[^!#-~]", "".join(row)) else row
+
+
 def _tidy(cell: str) -> str:
+    if cell.isascii() and '"' not in cell:
+        return " ".join(cell.split())
     visible = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", cell))
     return re.sub(r'^="(.*)"$', r"\1", " ".join(visible.split()))
 
@@ -76,22 +99,27 @@ def code_page(data: bytes) -> str:
     return best.encoding if best else "Windows-1252"
 
 
-def _delimited(path: Path) -> list[list[str]]:
-    text = re.sub(r'\A"?sep=."?\n', "", read_text(path, limits.TABLE_BYTES, code_page))
+def _delimited(path: Path, limit: int) -> list[list[str]]:
+    text = re.sub(r'\A"?sep=."?\n', "", read_text(path, limit, code_page))
 
-    def parse(separator: str) -> list[list[str]]:
-        return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+    def parse(separator: str) -> Iterator[list[str]]:
+        lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+        return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
-    def agreement(rows: list[list[str]]) -> int:
-        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+    def agreement(separator: str) -> int:
+        widths = Counter[int]()
+        with suppress(csv.Error):  # With the wrong separator, a wide row is too long for one cell.
+            widths.update(map(len, islice(filter(None, parse(separator)), _ROWS_FOR_SEPARATOR)))
+        return max((count for width, count in widths.items() if width > 1), default=0)
 
+    agreements = {separator: agreement(separator) for separator in "\t;,|"}
+    best = max(agreements, key=agreements.__getitem__)
     try:
-        rows = max(map(parse, "\t;,|"), key=agreement)
-        rows = rows if agreement(rows) else parse(" ")
+        rows = list(parse(best if agreements[best] else " "))
     except csv.Error as error:
         raise SpecError(f"{path} is not a table ({error}). Save it as CSV.") from None
     for row in rows:
-        if any(cell.count("\n") > 1 and re.search(r"\n.*[\t;,|].*\n", cell) for cell in row):
+        if any("\n" in cell and re.search(r"\n.*[\t;,|].*\n", cell) for cell in row):
             raise SpecError(f"{path}: a quote in the row of {row[0][:40]!r} is never closed.")
     return rows
 
@@ -110,18 +138,18 @@ def _cells_in_ranges(archive: zipfile.ZipFile) -> int:
     return count
 
 
-def _sheet(path: Path) -> list[list[str]]:
+def _sheet(path: Path, limit: int) -> list[list[str]]:
     from openpyxl import load_workbook
 
     def text(value: object) -> str:
         whole = isinstance(value, float) and value.is_integer()
         return "" if value is None else f"{value:.0f}" if whole else str(value)
 
-    content = io.BytesIO(read_bytes(path, limits.TABLE_BYTES))
+    content = io.BytesIO(read_bytes(path, limit))
     try:
         archive = zipfile.ZipFile(content)
-        if sum(part.file_size for part in archive.filelist) > limits.TABLE_BYTES:
-            raise ValueError(f"unpacked, it is over {limits.TABLE_BYTES / 1e6:.0f} MB")
+        if sum(part.file_size for part in archive.filelist) > limit:
+            raise ValueError(f"unpacked, it is over {limit / 1e6:.0f} MB")
         if _cells_in_ranges(archive) > _MOST_MERGED:
             raise ValueError("its merged or linked ranges reach over millions of cells")
         sheets = load_workbook(content, data_only=True).worksheets
@@ -131,4 +159,10 @@ def _sheet(path: Path) -> list[list[str]]:
         tables = [[[text(value) for value in row] for row in sheet.values] for sheet in sheets]
     except Exception as error:  # A damaged archive fails in zipfile, XML or openpyxl itself.
         raise SpecError(f"cannot read {path} ({error}). Save it again, or as CSV.") from None
-    return next((table for table in tables if len(table) > 1), [])
+    filled = [(s.title, table) for s, table in zip(sheets, tables, strict=True) if len(table) > 1]
+    if alike := [title for title, table in filled[1:] if table[0] == filled[0][1][0]]:
+        warn(
+            f"{path.name}: only the sheet {filled[0][0]!r} is read, and not {', '.join(alike)}. "
+            "Put all the rows on one sheet"
+        )
+    return filled[0][1] if filled else []

@@ -10,6 +10,7 @@ from ...core import (
     CHANNELS,
     Classifier,
     Clustering,
+    DataError,
     Executor,
     Layout,
     Preprocessor,
@@ -17,6 +18,7 @@ from ...core import (
     Selector,
     Source,
     StatisticalTest,
+    TableSource,
     Validation,
 )
 from ..catalogue.discovery import derived_from
@@ -31,12 +33,31 @@ def lists_recordings_that_load(method: Source, pick: Seed) -> None:
     names = [entry.recording for entry in entries]
     require(names and len(set(names)) == len(names), f"its names must be distinct, not {names}")
     require(names == [entry.recording for entry in method.entries()], "its list changes")
+    if isinstance(method, TableSource):
+        return
     entry = entries[pick % len(entries)]
     recording = entry.load()
     require(recording.data.ndim == 2, "the data must be (channels, samples)")
     require(len(recording.data) == len(set(recording.channels)), "each row needs its own name")
     require(recording.sfreq > 0, "the rate must be positive")
     same(entry.load().data, recording.data, "a second load differs", 0)
+
+
+def gives_a_value_for_each_entry_and_variable(method: TableSource) -> None:
+    entries, (variables, values) = method.entries(), method.values()
+    shape = (len(entries), len(variables))
+    require(values.shape == shape, f"the values have shape {values.shape}, and not {shape}")
+    require(values.dtype == np.float64, "the values must be float64")
+    require(~np.isinf(values), "a missing value must be NaN, and not infinite")
+    keys = {variable[:6] for variable in variables}
+    require(0 < len(keys) == len(variables), "its variables must differ in their first six fields")
+    require(list(method.values()[0]) == list(variables), "its variables change")
+    same(method.values()[1], values, "a second call differs", 0)
+    try:
+        entries[0].load()
+    except DataError:
+        return
+    require(False, "a table holds no samples, so `load` must raise DataError")
 
 
 @tried(4)

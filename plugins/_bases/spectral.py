@@ -27,6 +27,8 @@ NO_POWER = "the signal is flat, or has no power in the band"
 
 
 class OnSpectra(Measure):
+    parameter_units = {"low": "Hz", "high": "Hz"}
+
     spectrum: Spectrum = Field("segments", description="How spectra are estimated.")  # type: ignore[assignment]
     low: float = Field(1, ge=0, description="The lower edge of the broadband, in Hz.")
     high: float = Field(40, gt=0, description="Its upper edge, in Hz.")

@@ -63,6 +63,7 @@ class MetaStates(CohortAnalysis):
         {"bands": ["alpha"], "seconds": 6, "surrogates": 2},
         {"bands": ["beta1"], "seconds": 6, "surrogates": 2, "surrogate_states": "refit"},
     )
+    parameter_units = {"seconds": "s"}
 
     bands: Several[Band] = Field(
         ["delta", "theta", "alpha", "beta1"],  # type: ignore[arg-type]

@@ -15,6 +15,7 @@ class LobePercentile(Metric):
     name = "lobe_percentile"
     unit = "r × samples"
     undefined = "no state's ICT is ever positive"
+    parameter_units = {"percentile": ""}
 
     percentile: float = Field(5, ge=0, le=100, description="Which percentile.")
 

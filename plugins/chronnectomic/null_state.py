@@ -20,6 +20,7 @@ class NullState(Metric):
     unit = "count"
     undefined = "a state's ICT is never positive"
     examples = ({"share": True, "percentile": 50},)
+    parameter_units = {"percentile": ""}
 
     percentile: float = Field(5, ge=0, le=100, description="The threshold's percentile.")
     share: bool = Field(False, description="Give the share of null samples instead.")

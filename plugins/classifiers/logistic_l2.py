@@ -11,6 +11,7 @@ class LogisticL2(Classifier):
 
     name = "logistic_l2"
     in_words = "ridge logistic regression"
+    parameter_units = {"c": ""}
 
     c: Several[PositiveFloat] = Field(
         (0.001, 0.01, 0.1, 1), min_length=1, description="Inverse penalties to choose among."

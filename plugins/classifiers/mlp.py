@@ -11,6 +11,7 @@ class Mlp(Classifier):
 
     name = "mlp"
     in_words = "a multilayer perceptron"
+    parameter_units = {"penalty": ""}
 
     units: Several[PositiveInt] = Field((5, 20), min_length=1, description="Sizes to choose among.")
     penalty: Several[PositiveFloat] = Field((0.1, 1), min_length=1, description="Ridge penalties.")

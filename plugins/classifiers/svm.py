@@ -15,6 +15,7 @@ class Svm(Classifier):
 
     name = "svm"
     in_words = "a support vector machine"
+    parameter_units = {"c": ""}
 
     c: Several[PositiveFloat] = Field((1, 10), min_length=1, description="Costs to choose among.")
     kernel: Several[Literal["rbf", "linear"]] = Field(

@@ -24,6 +24,7 @@ class Louvain(Clustering):
         "Gómez, Jensen and Arenas 2009, Phys Rev E 80:016114",
         "Rubinov and Sporns 2011, NeuroImage 56(4):2068-2079",
     )
+    parameter_units = {"resolution": ""}
 
     starts: int = Field(10, ge=1, le=10_000, description="How many random orders are tried.")
     resolution: float = Field(1, gt=0, description="Higher values give smaller communities.")

@@ -30,6 +30,9 @@ class Aec(FromAnalytic):
     orthogonalize: bool = Field(True, description="Remove zero-lag mixing first.")
     absolute: bool = Field(False, description="Drop the sign of the result.")
 
+    def quantity(self) -> str:
+        return "absolute " * self.absolute + "orthogonalised " * self.orthogonalize + self.words()
+
     @property
     def diagonal(self) -> float:  # type: ignore[override]
         return 0 if self.orthogonalize else 1

@@ -45,12 +45,16 @@ class Coherence(Connectivity):
     scale_free = True
     undefined = "a channel is flat, or is a multiple of the other"
     examples = ({"orthogonalize": False, "taper": "rectangular", "segment": 0.25, "overlap": 0},)
+    parameter_units = {"segment": "s", "overlap": "", "points": "samples"}
 
     orthogonalize: bool = Field(True, description="Remove zero-lag mixing first.")
     taper: Literal["hamming", "hann", "rectangular"] = Field("hamming", description="Symmetric.")
     segment: float | None = Field(None, gt=0, description="A segment's length in seconds.")
     overlap: float = Field(0.5, ge=0, le=0.95, description="The share of it in the next one.")
     points: int | None = Field(None, ge=2, le=2**20, description="The length of the transform.")
+
+    def quantity(self) -> str:
+        return "orthogonalised " * self.orthogonalize + "magnitude-squared coherence"
 
     def __call__(self, x: Array, sfreq: float, band: tuple[float, float] | None = None) -> Array:
         values = self._in_bands(as_batch(x), sfreq, [band or (0, sfreq / 2)])

@@ -28,6 +28,9 @@ class Iac(Instantaneous):
 
     orthogonalize: bool = Field(True, description="Remove zero-lag mixing first.")
 
+    def quantity(self) -> str:
+        return "orthogonalised " * self.orthogonalize + self.words()
+
     def edges(self, x: Array, sfreq: float, band: tuple[float, float] | None) -> Edges:
         from .._kernels.analytic import analytic, standardised
         from ._products import envelope_products

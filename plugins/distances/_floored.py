@@ -7,6 +7,8 @@ from ...core import Array, Distance
 
 
 class Floored(Distance):
+    parameter_units = {"floor": ""}
+
     floor: float = Field(
         1e-12,
         ge=1e-30,

@@ -9,6 +9,8 @@ from ...core import Array, Distance
 
 
 class Jensen(Distance):
+    parameter_units = {"beta": ""}
+
     beta: float = Field(0.5, gt=0, lt=1, description="The weight of the first distribution.")
 
     @property

@@ -19,6 +19,7 @@ class JensenRenyi(Jensen):
     in_words = "Jensen-Rényi"
     references = ("He, Hamza and Krim 2003, IEEE Trans Signal Process 51(5):1211-1220",)
     examples = ({"q": 0.001}, {"q": 0.9}, {"q": 1})
+    parameter_units = {"q": ""}
 
     q: Order = 0.1
 

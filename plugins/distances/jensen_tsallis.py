@@ -14,6 +14,7 @@ class JensenTsallis(Jensen):
     in_words = "Jensen-Tsallis"
     references = ("Tsallis 1988, J Stat Phys 52:479-487",)
     examples = ({"q": 0.3}, {"q": 1}, {"beta": 0.7})
+    parameter_units = {"q": ""}
 
     q: Order = 2
 

@@ -12,6 +12,7 @@ class KlRenyi(KullbackLeibler):
     in_words = "Kullback-Leibler-Rényi"
     references = ("Rényi 1961, Proc 4th Berkeley Symp Math Stat Probab 1:547-561",)
     examples = ({"q": 1}, {"q": 0.3}, {"q": 10})
+    parameter_units = {"q": ""}
 
     q: Order = 2.1
 

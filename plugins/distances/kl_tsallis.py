@@ -12,6 +12,7 @@ class KlTsallis(KullbackLeibler):
     in_words = "Kullback-Leibler-Tsallis"
     references = ("Tsallis 1998, Phys Rev E 58(2):1442-1445",)
     examples = ({"q": 1}, {"q": 2.5})
+    parameter_units = {"q": ""}
 
     q: Order = 0.5
 

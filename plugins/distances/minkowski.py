@@ -12,6 +12,7 @@ class Minkowski(Distance):
     bounds = (0, 2)
     metric = True
     examples = ({"k": 1}, {"k": 3.5})
+    parameter_units = {"k": ""}
 
     k: float = Field(2, ge=1, le=32, description="The order.")
 

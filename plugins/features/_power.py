@@ -73,6 +73,7 @@ class OnMeanSpectrum(Feature):
     """A run describes each channel's mean spectrum, since one epoch's is too rough."""
 
     undefined = "the signal is flat"
+    parameter_units = {"segment": "s"}
 
     band: Band = Field([1, 30], description="The frequencies that count.")  # type: ignore[assignment]
     segment: float = Field(2, gt=0, description="The length of Welch's segments, in seconds.")

@@ -17,6 +17,7 @@ class TemplateEntropy(Feature):
     scale_free = True
     unit = "nats"
     examples = ({"m": 2, "r": 0.2},)
+    parameter_units = {"m": "samples", "r": "SD"}
     which: ClassVar[int]
 
     m: int = Field(1, ge=1, le=16, description="Template length, in samples.")

@@ -24,6 +24,9 @@ class AlphaFrequency(OnMeanSpectrum):
     band: Band = Field([6, 13], description="Wide enough for slowed alpha.")  # type: ignore[assignment]
     estimate: Literal["gravity", "peak"] = Field("gravity", description="Which frequency.")
 
+    def quantity(self) -> str:
+        return "peak alpha frequency" if self.estimate == "peak" else "alpha centre of gravity"
+
     def describe(self, f: Array, density: Array) -> Array:
         if self.estimate == "gravity":
             return np.asarray(density @ f / density.sum(axis=-1))

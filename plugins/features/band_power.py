@@ -46,6 +46,9 @@ class BandPower(Feature):
     total: Band = Field([0.5, 30], description="What relative power is a share of.")  # type: ignore[assignment]
     log: bool = Field(False, description="Take each epoch's natural logarithm.")
 
+    def quantity(self) -> str:
+        return "log " * self.log + ("relative" if self.relative else "absolute") + " power"
+
     @model_validator(mode="after")
     def _inside_the_total(self) -> Self:
         for band in self.bands * self.relative:

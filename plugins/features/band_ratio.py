@@ -21,6 +21,13 @@ class BandRatio(Feature):
     denominator: Several[Band] = Field("alpha", min_length=1, description="Bands, summed.")  # type: ignore[arg-type]
     log: bool = Field(False, description="Take each epoch's natural logarithm.")
 
+    def quantity(self) -> str:
+        def summed(bands: tuple[Band, ...]) -> str:
+            names = " + ".join(band.name for band in bands)
+            return f"({names})" if len(bands) > 1 else names
+
+        return "log " * self.log + f"{summed(self.numerator)}/{summed(self.denominator)} ratio"
+
     @property
     def unit(self) -> str:  # type: ignore[override]
         return "log " * self.log + "ratio"

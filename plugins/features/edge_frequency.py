@@ -11,8 +11,12 @@ class EdgeFrequency(OnMeanSpectrum):
     in_words = "spectral edge frequency"
     scale_free = True
     unit = "Hz"
+    parameter_units = {"share": ""}
 
     share: float = Field(0.95, gt=0, lt=1, description="How much of the power.")
+
+    def quantity(self) -> str:
+        return f"{100 * self.share:g} % {self.words()}"
 
     def describe(self, f: Array, density: Array) -> Array:
         return quantile(f, density, self.share)

@@ -16,6 +16,7 @@ class FuzzyEntropy(OnWaveform):
     name = "fuzzy_entropy"
     references = ("Chen et al. 2007, IEEE Trans Neural Syst Rehabil Eng 15(2):266-272",)
     unit = "nats"
+    parameter_units = {"m": "samples", "r": "SD²"}
 
     m: int = Field(2, ge=1, le=16, description="Template length, in samples.")
     r: float = Field(0.2, gt=0, description="The width of the likeness.")

@@ -16,6 +16,7 @@ class Higuchi(OnWaveform):
     in_words = "Higuchi's fractal dimension"
     unit = "no unit"
     references = ("Higuchi 1988, Physica D 31(2):277-283",)
+    parameter_units = {"kmax": "samples"}
 
     kmax: int = Field(10, ge=2, le=1000, description="The largest step, in samples.")
 

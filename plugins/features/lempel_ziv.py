@@ -27,6 +27,9 @@ class LempelZiv(Feature):
 
     symbols: Literal[2, 3] = Field(2, description="How many levels the signal is reduced to.")
 
+    def quantity(self) -> str:
+        return "three-symbol " * (self.symbols == 3) + self.words()
+
     def __call__(self, x: Array, sfreq: float | None = None) -> Array:
         from .._kernels.phrases import complexity
         from .._kernels.sorting import median

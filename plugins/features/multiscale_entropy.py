@@ -16,12 +16,16 @@ class MultiscaleEntropy(OnWaveform):
     references = ("Costa, Goldberger and Peng 2002, Phys Rev Lett 89(6):068102",)
     unit = "nats"
     undefined = "the signal is flat, or no two templates match at some scale (raise r)"
+    parameter_units = {"scales": "samples", "m": "samples", "r": "SD"}
 
     scales: Several[PositiveInt] = Field(
         (1, 2, 3, 4, 5), min_length=1, description="One, or a list."
     )
     m: int = Field(2, ge=1, le=16, description="Template length, in samples.")
     r: float = Field(0.15, gt=0, description="Tolerance, as a share of the original SD.")
+
+    def quantity(self) -> str:
+        return self.words() + f" at scale {self.scales[0]}" * (len(self.scales) == 1)
 
     @property
     def shortest(self) -> int:

@@ -22,6 +22,7 @@ class PermutationEntropy(OnWaveform):
     references = ("Bandt and Pompe 2002, Phys Rev Lett 88(17):174102",)
     bounds = (0, 1)
     examples = ({"order": 5, "delay": 2},)
+    parameter_units = {"order": "samples", "delay": "samples"}
 
     order: int = Field(3, ge=2, le=8, description="Samples in a pattern.")
     delay: int = Field(1, ge=1, description="The step between them.")

@@ -14,6 +14,7 @@ class RenyiEntropy(SpectrumEntropy):
     in_words = "Rényi entropy"
     unit = "nats"
     references = ("Rényi 1961, Proc 4th Berkeley Symp Math Stat Probab 1:547-561",)
+    parameter_units = {"q": ""}
 
     q: Order = 0.1
 

@@ -14,6 +14,7 @@ class TsallisEntropy(SpectrumEntropy):
     in_words = "Tsallis entropy"
     unit = "no unit"
     references = ("Tsallis 1988, J Stat Phys 52:479-487",)
+    parameter_units = {"q": ""}
 
     q: Order = 2
 

@@ -8,6 +8,7 @@ class AgeStrata(Strata):
     """Strata by age, from the participants table."""
 
     name = "age_strata"
+    parameter_units = {"years": "years"}
 
     years: float = Field(10, gt=0, description="The width of a stratum.")
 

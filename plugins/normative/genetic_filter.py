@@ -20,6 +20,7 @@ class GeneticFilter(EpochFilter):
     name = "genetic_filter"
     references = ("Aguilar 2011, final project, University of Zaragoza",)
     examples = ({"share": 0.15, "generations": 50},)
+    parameter_units = {"share": "", "elite": "", "worst": ""}
 
     share: Several[Annotated[float, Field(gt=0, le=0.8)]] = Field(
         (0.15, 0.3, 0.45), min_length=1, description="Shares of the epochs to drop, tried in turn."

@@ -14,6 +14,7 @@ class GreedyFilter(EpochFilter):
 
     name = "greedy_filter"
     usual = True
+    parameter_units = {"most": ""}
 
     most: float = Field(0.5, gt=0, le=0.8, description="The largest share of epochs to drop.")
 

@@ -16,6 +16,7 @@ class VirtualEpochs(Augmentation):
 
     name = "virtual_epochs"
     usual = True
+    parameter_units = {"target": ""}
 
     target: float = Field(0.8, gt=0, lt=1, description="The split-half value to reach.")
     most: int = Field(16, ge=1, le=256, description="Stop at so many for each real epoch.")

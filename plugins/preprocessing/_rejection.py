@@ -43,6 +43,8 @@ class Rejection(Preprocessor):
     """Finds stretches in which any channel has some fault, and leaves them out of all."""
 
     cause: ClassVar[str]
+    parameter_units = {"margin": "s"}
+
     margin: float = Field(0.1, ge=0, le=60, description="Seconds to leave out on either side too.")
 
     @abstractmethod
@@ -64,6 +66,8 @@ class Rejection(Preprocessor):
 
 class WindowRejection(Rejection):
     """Judges half-overlapping windows, each by one number for each channel."""
+
+    parameter_units = {"window": "s"}
 
     window: float = Field(1, ge=0.1, le=60, description="The length of a window, in seconds.")
 

@@ -43,6 +43,7 @@ class BadChannels(Preprocessor):
         "Perrin et al. 1989, Electroencephalogr Clin Neurophysiol 72(2):184-187",
     )
     examples = ({"known": ["T7"], "interpolate": False},)
+    parameter_units = {"factor": "", "correlation": "", "most": ""}
 
     factor: float = Field(6, gt=1, description="How many times the usual SD, or how small a part.")
     correlation: float = Field(0.4, ge=0, lt=1, description="The least with any other channel.")

@@ -18,6 +18,7 @@ class Bandpass(Preprocessor):
     name = "bandpass"
     in_words = "a zero-phase FIR filter"
     examples = ({"low": 0.5, "high": 40}, {"high": 30})
+    parameter_units = {"low": "Hz", "high": "Hz"}
 
     low: float | None = Field(None, ge=0.01, description="Lower edge of the pass band, in Hz.")
     high: float | None = Field(None, gt=0, description="Upper edge of the pass band, in Hz.")

@@ -12,6 +12,7 @@ class Crop(Preprocessor):
     name = "crop"
     in_words = "cropping"
     examples = ({"start": 1, "stop": 6},)
+    parameter_units = {"start": "s", "stop": "s"}
 
     start: float = Field(0, ge=0, description="Seconds from the beginning.")
     stop: float | None = Field(None, gt=0, description="Seconds from the beginning; or the end.")

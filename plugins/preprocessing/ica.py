@@ -35,6 +35,7 @@ class Ica(Preprocessor):
         "Jung et al. 2000, Psychophysiology 37(2):163-178",
     )
     examples = ({"remove": "ocular", "components": 5, "subtract": "component"},)
+    parameter_units = {"seconds": "s"}
 
     remove: Several[Literal["ocular", "cardiac"]] = Field(
         ("ocular", "cardiac"), min_length=1, description="The kinds of component to remove."

@@ -15,6 +15,7 @@ class Notch(Preprocessor):
 
     name = "notch"
     in_words = "a notch filter"
+    parameter_units = {"frequency": "Hz"}
 
     frequency: float = Field(50, gt=_ROOM, description="The mains frequency, in Hz.")
     harmonics: bool = Field(True, description="Also remove its multiples, as far as they fit.")

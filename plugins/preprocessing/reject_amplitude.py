@@ -18,6 +18,7 @@ class RejectAmplitude(WindowRejection):
     name = "reject_amplitude"
     in_words = "rejection of large amplitudes"
     cause = "amplitude"
+    parameter_units = {"microvolts": "µV", "factor": ""}
 
     microvolts: float = Field(200, gt=0, description="A range below this is always kept.")
     factor: float = Field(

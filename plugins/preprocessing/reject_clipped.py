@@ -24,6 +24,7 @@ class RejectClipped(Rejection):
     in_words = "rejection of clipped stretches"
     cause = "clipped"
     examples = ({"limit": 3000},)
+    parameter_units = {"limit": "µV"}
 
     limit: float | None = Field(
         None, gt=0, description="The amplifier's range in ± microvolts, if it is known."

@@ -17,6 +17,7 @@ class RejectFlat(WindowRejection):
     name = "reject_flat"
     in_words = "rejection of flat stretches"
     cause = "flat"
+    parameter_units = {"microvolts": "µV"}
 
     microvolts: float = Field(2, gt=0, description="The largest range that counts as flat.")
 

@@ -20,6 +20,7 @@ class RejectMuscle(WindowRejection):
     name = "reject_muscle"
     in_words = "rejection of muscle bursts"
     cause = "muscle"
+    parameter_units = {"low": "Hz", "high": "Hz", "microvolts": "µV", "factor": ""}
 
     low: float = Field(25, gt=0, description="The band's lower edge, in Hz.")
     high: float = Field(45, gt=0, description="Its upper edge in Hz, as far as the rate allows.")

@@ -17,6 +17,7 @@ class Resample(Preprocessor):
     name = "resample"
     in_words = "resampling"
     examples = ({"sfreq": 100}, {"sfreq": 256})
+    parameter_units = {"sfreq": "Hz"}
 
     sfreq: float = Field(ge=1, le=100_000, description="The new rate, in Hz.")
 

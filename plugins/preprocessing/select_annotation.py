@@ -20,6 +20,7 @@ class SelectAnnotation(Preprocessor):
     name = "select_annotation"
     in_words = "selection by annotation"
     examples = ({"text": "eyes closed", "until": "eyes open"},)
+    parameter_units = {"skip": "s"}
 
     text: Several[str] = Field(min_length=1, description="The words to look for; or a list.")
     until: Several[str] = Field((), description="The words of the annotations that end a marker.")

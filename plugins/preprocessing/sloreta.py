@@ -51,6 +51,7 @@ class Sloreta(Preprocessor):
         "Desikan et al. 2006, NeuroImage 31(3):968-980",
     )
     examples = ({}, {"mode": "mean_flip", "lambda2": 1})
+    parameter_units = {"lambda2": ""}
 
     mode: Literal["mean", "mean_flip"] = Field(
         "mean", description="How a region's sources are joined. `mean` localises better."

@@ -19,6 +19,7 @@ class Fcbf(Chooser):
     name = "fcbf"
     in_words = "the fast correlation-based filter"
     references = ("Yu and Liu 2004, J Mach Learn Res 5:1205-1224",)
+    parameter_units = {"threshold": ""}
 
     bins: int = Field(3, ge=2, le=20, description="How many bins.")
     threshold: float = Field(0, ge=0, lt=1, description="The SU with the class must exceed this.")

@@ -14,6 +14,7 @@ class Multitaper(Spectrum):
 
     name = "multitaper"
     references = ("Thomson 1982, Proc IEEE 70(9):1055-1096",)
+    parameter_units = {"bandwidth": "Hz"}
 
     bandwidth: float = Field(2, gt=0, description="The full width of the smoothing, in Hz.")
 

@@ -13,6 +13,7 @@ class Segments(Spectrum):
 
     name = "segments"
     examples = ({"seconds": 1},)
+    parameter_units = {"seconds": "s"}
 
     seconds: float = Field(0.25, gt=0, description="The length of a segment.")
 

@@ -16,6 +16,7 @@ class Wavelet(Spectrum):
 
     name = "wavelet"
     references = ("Tallon-Baudry et al. 1997, J Neurosci 17(2):722-734",)
+    parameter_units = {"seconds": "s", "cycles": "", "step": "Hz"}
 
     seconds: float = Field(0.25, gt=0, description="The length of a segment.")
     cycles: float = Field(5, ge=1, le=50, description="More sharpen frequency, and blur time.")

@@ -14,6 +14,7 @@ class Welch(Spectrum):
     name = "welch"
     in_words = "Welch's method"
     references = ("Welch 1967, IEEE Trans Audio Electroacoust 15(2):70-73",)
+    parameter_units = {"seconds": "s", "overlap": ""}
 
     seconds: float = Field(2, gt=0, description="The length of a segment.")
     overlap: float = Field(0.5, ge=0, le=0.95, description="The share of it in the next one.")

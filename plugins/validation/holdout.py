@@ -15,6 +15,7 @@ class Holdout(Validation):
 
     name = "holdout"
     in_words = "a held-out test set"
+    parameter_units = {"share": ""}
 
     share: float = Field(0.25, gt=0, lt=1, description="The share of each class that is tested.")
     inner_folds: int = Field(10, ge=2, description="Folds of the training subjects, to choose by.")

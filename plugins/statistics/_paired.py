@@ -1,5 +1,7 @@
 """What the tests of two conditions share."""
 
+from collections.abc import Sequence
+
 from pydantic import Field
 
 from ...core import StatisticalTest
@@ -17,6 +19,9 @@ class Paired(StatisticalTest):
     @property
     def finding(self) -> str:
         return f"differs between {self.first} and {self.second}"
+
+    def says(self, term: str, positive: bool, groups: Sequence[str]) -> str:
+        return f"{self.finding} (higher in {self.first if positive else self.second})"
 
     def conditions(self) -> tuple[str, str]:
         return self.first, self.second

@@ -4,15 +4,17 @@ import numpy as np
 from pydantic import Field
 
 from ...core import Array, Method, Outcome, Several, SpecError, StatisticalTest, hookimpl
-from ._linear import partial_correlation
+from ._intervals import Limits, noncentrality_limits
+from ._linear import basis_of, fit_term, freedom_beside, in_first
 
 
 class Ancova(StatisticalTest):
     """The difference between two groups, adjusted for covariates such as age, sex and site.
 
     The t test of the group's term in a linear model that also has the covariates. The effect size
-    is the partial correlation with being in the first group. The means, AUC and accuracies beside
-    it in the table are not adjusted.
+    is the partial correlation with being in the first group, and its 95 % interval approximates
+    that of the noncentral t distribution. The means, AUC and accuracies beside it in the table
+    are not adjusted.
     """
 
     name = "ancova"
@@ -32,9 +34,16 @@ class Ancova(StatisticalTest):
         self, samples: Sequence[Array], table: Mapping[str, Array], seed: int
     ) -> Outcome:
         x = np.vstack(samples)
-        first = (np.arange(len(x)) < len(samples[0])).astype(float)
-        r, t, p = partial_correlation(x, first, table.values())
-        return Outcome(t, p, r)
+        group = fit_term(x, in_first(samples), basis_of(len(x), table.values()))
+        return Outcome(group.t, group.p, group.r)
+
+    def interval(
+        self, samples: Sequence[Array], table: Mapping[str, Array], effect_size: Array
+    ) -> Limits:
+        freedom = max(freedom_beside(basis_of(sum(map(len, samples)), table.values())), 1)
+        t = effect_size * np.sqrt(freedom / np.maximum(1 - effect_size**2, 1e-300))
+        low, high = (each / np.sqrt(each**2 + freedom) for each in noncentrality_limits(t, freedom))
+        return low, high
 
 
 @hookimpl

@@ -1,15 +1,17 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...core import Array, Method, Outcome, hookimpl
+from ._intervals import Limits, noncentrality_limits
 from ._paired import Paired
 
 
 class PairedT(Paired):
     """The paired t test of two conditions, within each group and over everyone.
 
-    The effect size is the mean of the subjects' differences over their SD.
+    The effect size is the mean of the subjects' differences over their SD. Its 95 % interval
+    approximates that of the noncentral t distribution.
     """
 
     name = "paired_t"
@@ -23,6 +25,13 @@ class PairedT(Paired):
         d = x.mean(axis=0) / np.where(np.ptp(x, axis=0) > 0, x.std(axis=0, ddof=1), np.nan)
         statistic = d * np.sqrt(len(x))
         return Outcome(statistic, 2 * t.sf(abs(statistic), len(x) - 1), d)
+
+    def interval(
+        self, samples: Sequence[Array], table: Mapping[str, Array], effect_size: Array
+    ) -> Limits:
+        n = len(samples[0])
+        low, high = noncentrality_limits(effect_size * np.sqrt(n), n - 1)
+        return low / np.sqrt(n), high / np.sqrt(n)
 
 
 @hookimpl

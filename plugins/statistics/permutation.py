@@ -1,12 +1,13 @@
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
 from pydantic import Field
 
 from ...core import Array, Method, Outcome, StatisticalTest, hookimpl
-from ._variance import cohens_d
+from ._intervals import Limits
+from ._variance import cohens_d, cohens_d_limits
 
 
 class Permutation(StatisticalTest):
@@ -14,7 +15,8 @@ class Permutation(StatisticalTest):
 
     p = (1 + relabellings with a difference at least as large)/(1 + permutations), from seeded
     shuffles that all variables share. Small groups are relabelled in every possible way, which
-    gives the exact p.
+    gives the exact p. The 95 % interval of Cohen's d is that of `student_t`, so unlike p it
+    assumes normal values.
     """
 
     name = "permutation"
@@ -47,6 +49,11 @@ class Permutation(StatisticalTest):
             np.tile(real, (self.permutations, 1)), axis=1
         )
         return np.vstack([real, shuffled])
+
+    def interval(
+        self, samples: Sequence[Array], table: Mapping[str, Array], effect_size: Array
+    ) -> Limits:
+        return cohens_d_limits(samples, effect_size)
 
 
 @hookimpl

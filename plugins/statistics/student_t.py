@@ -1,17 +1,18 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from pydantic import Field
 
 from ...core import Array, Method, Outcome, StatisticalTest, hookimpl
-from ._variance import cohens_d
+from ._intervals import Limits
+from ._variance import cohens_d, cohens_d_limits
 
 
 class StudentT(StatisticalTest):
     """Student's t test of two groups' means, two-sided.
 
-    The effect size is Cohen's d: the difference of the means over the pooled SD. Undefined
-    where neither group varies.
+    The effect size is Cohen's d: the difference of the means over the pooled SD. Its 95 % interval
+    approximates that of the noncentral t distribution. Undefined where neither group varies.
     """
 
     name = "student_t"
@@ -31,6 +32,11 @@ class StudentT(StatisticalTest):
         mean_a, mean_b = a.mean(axis=0), b.mean(axis=0)
         t, p = ttest_ind_from_stats(mean_a, sd_a, len(a), mean_b, sd_b, len(b), self.equal_variance)
         return Outcome(t, p, d)
+
+    def interval(
+        self, samples: Sequence[Array], table: Mapping[str, Array], effect_size: Array
+    ) -> Limits:
+        return cohens_d_limits(samples, effect_size, self.equal_variance)
 
 
 @hookimpl

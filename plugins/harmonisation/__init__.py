@@ -1,0 +1,1 @@
+"""Ways to make the values of several centres comparable."""

@@ -2,7 +2,6 @@
 
 import tomllib
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -17,14 +16,13 @@ from ...core import (
     Preset,
     Selector,
     Source,
-    StatisticalTest,
     TableSource,
     Validation,
 )
 from ..catalogue.discovery import derived_from
 from ..measuring.loading import check
 from ..spec import load_spec
-from .inputs import Recordings, Samples, Seed, require, same, tried, within
+from .inputs import Recordings, Samples, Seed, require, same, tried
 
 
 @tried(3)
@@ -86,23 +84,6 @@ def lets_nothing_out_of_a_bad_span(method: Preprocessor, recording: Recordings) 
 def claims_only_its_own_schedulers(method: Executor, number: Seed) -> None:
     for other in (None, number, object(), "", f"no-such-scheme://{number}"):
         require(not method.accepts(other), f"it accepts {other!r}, which hides other executors")
-
-
-def tests_each_variable_alone(method: StatisticalTest, samples: Samples) -> None:
-    given = samples[: {"two": 2, "all": 3}.get(method.compares, 1)]
-    rng = np.random.default_rng(0)
-    table = {name: rng.normal(size=(sum(map(len, given)), 1)) for name in method.columns()}
-    test = partial(method.with_columns, table=table, seed=0)
-    outcome = test(given)
-    within(outcome.p, (0, 1))
-    alone = [test([x[:, [column]] for x in given]) for column in range(3)]
-    same(outcome, np.concatenate(alone, axis=1), "variables affect each other")
-    same(test([x * 2.0**-30 for x in given]).p, outcome.p, "p depends on the unit")
-    constant = test([np.full_like(x, 0.1) for x in given]).p
-    require(~(constant < 0.5), f"equal values give p = {constant[0]}")
-    if method.compares == "two" and not method.assumption:
-        effect = test([given[0] + 100, given[1]]).effect_size
-        require(~(effect <= 0), "the effect size must be positive when the first group is higher")
 
 
 @tried(5)

@@ -16,6 +16,10 @@ def test_every_method_conforms(name):
         check()
 
 
+def built_in(name):
+    return type(registry.get(name))
+
+
 def wrong(kind, call, **declared):
     namespace = {"__doc__": "Wrong.", "__module__": __name__, "name": "wrong", "__call__": call}
     return type(kind)("Wrong", (kind,), namespace | declared)
@@ -28,6 +32,33 @@ def centred_in_place(self, x, sfreq=None):
 
 def ones(self, x, sfreq, band=None):
     return np.ones((*x.shape[:-1], x.shape[-2]))
+
+
+def wrong_effects(name, effects):
+    """A built-in test, with `effects(right, samples, table)` in place of its own."""
+    kind = built_in(name)
+
+    def changed(self, samples, table, seed):
+        return effects(lambda *given: kind.effects(self, *given, seed), samples, table)
+
+    return wrong(kind, kind.__call__, effects=changed, examples=())
+
+
+def with_limits_swapped(right, samples, table):
+    return {k: (*each[:4], each.ci_high, each.ci_low) for k, each in right(samples, table).items()}
+
+
+def assuming_sorted_rows(right, samples, table):
+    return right(samples, {name: np.sort(column, axis=0) for name, column in table.items()})
+
+
+def wrong_harmoniser(apply):
+    return wrong(built_in("combat"), None, apply=apply, examples=())
+
+
+def in_place(self, fitted, values, centres, kept):
+    values[:] = built_in("combat").apply(self, fitted, values, centres, kept)
+    return values
 
 
 @pytest.mark.parametrize(
@@ -45,6 +76,10 @@ def ones(self, x, sfreq, band=None):
         (wrong(Connectivity, ones), "bad_channels"),
         (wrong(Surrogate, lambda self, x, rng: rng.permuted(x), keeps_spectrum=True), "declares"),
         (wrong(Chronnectomic, lambda self, d: float(d.ict[0].mean())), "any_dynamics"),
+        (wrong_effects("linear_model", with_limits_swapped), "inside_its_interval"),
+        (wrong_effects("mixed_model", assuming_sorted_rows), "over_visits"),
+        (wrong_harmoniser(lambda self, fitted, values, centres, kept: values), "the_centre"),
+        (wrong_harmoniser(in_place), "the_centre"),
     ],
 )
 def test_a_wrong_method_fails(method, rule):

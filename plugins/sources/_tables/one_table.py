@@ -101,14 +101,18 @@ def _stand_in_for_ids(table: Table, path: Path, design: Mapping[str, str]) -> st
 
 def _rows_of_people(table: Table, path: Path, header: str) -> list[list[str]]:
     at = table.columns.index(header)
-    kept = [row for row in table.rows if row[at]]
-    dropped = [repr(next(filter(None, row), "")) for row in table.rows if not row[at]]
+    kept, dropped = [], []
+    for row in table.rows:
+        if row[at] and row.count("") < len(row) - 1:  # A footnote fills one cell.
+            kept.append(row)
+        else:
+            dropped.append(repr(next(filter(None, row), "")))
     while kept and re.fullmatch(_SUMMARY, folded(kept[-1][at])):
         dropped.append(repr(kept.pop()[at]))
     if not kept:
         raise SpecError(f"{path}: the column {header!r} holds no ids. Set `subject`.")
     if dropped:
-        warn(f"{path.name}: rows with no person's id in {header!r} are left out: {listed(dropped)}")
+        warn(f"{path.name}: rows that lack a person's id or data are left out: {listed(dropped)}")
     return kept
 
 

@@ -121,10 +121,15 @@ def test_cells_are_understood_or_named(tmp_path, cells, numbers, said):
 
 def test_what_is_left_out_is_said(tmp_path):
     rows = [f"s{n},{n},{n}%,{n / 7}" for n in range(1, 6)]
-    lines = ["subject,k,share,v", ",,,Hz", *rows, "#s6,6,6%,0.3", "Mean,,,0.4"]
+    lines = ["subject,k,share,v", ",,,Hz", *rows, "#s6,6,6%,0.3", "Mean,,,0.4", "n = 5"]
     entries, variables, _, said = read(written(tmp_path / "a.csv", "\n".join(lines)))
     assert (len(entries), variables) == (5, [Variable("v")])
-    for words in ("'Hz', 'Mean'", "#s6", "number the rows are left out: k", "share (such as '1%')"):
+    for words in (
+        "'Hz', 'n = 5', 'Mean'",
+        "#s6",
+        "number the rows are left out: k",
+        "share (such as '1%')",
+    ):
         assert words in said
 
 

@@ -15,7 +15,7 @@ HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs/performance.md"
 NAMES = (
     *("complexity", "distances", "connectivity", "meta_states", "cleaning"),
-    *("growth", "cohort", "studies", "startup"),
+    *("models", "growth", "cohort", "studies", "startup"),
 )
 INTRODUCTION = """\
 # Performance

@@ -78,6 +78,10 @@ class StatisticalTest(Method):
         """The test, given its columns as (all the samples' subjects, k): numbers, or indicators."""
         return self(samples, seed)
 
+    def uses(self, table: Mapping[str, Array]) -> Any:
+        """Which of the rows with these columns it rests on, for the n that is reported."""
+        return slice(None)
+
     def interval(
         self, samples: Sequence[Array], table: Mapping[str, Array], effect_size: Array
     ) -> tuple[Array, Array]:

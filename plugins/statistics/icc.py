@@ -51,6 +51,10 @@ class Icc(StatisticalTest):
     def __call__(self, samples: Sequence[Array], seed: int = 0) -> Outcome:
         raise SpecError("icc needs each row's subject and visit: call effects")
 
+    def uses(self, table: Mapping[str, Array]) -> Any:
+        whose, early = table[SUBJECT][:, 0].astype(int), table[VISIT][:, 0] < self.visits
+        return early & (np.bincount(whose, early)[whose] == self.visits)
+
     def effects(
         self, samples: Sequence[Array], table: Mapping[str, Array], seed: int
     ) -> Mapping[str, Effect]:

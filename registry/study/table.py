@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core import Array, Entry, Measure, SpecError, Values, Variable, Variables, unknown
+from ...core import Array, Entry, Measure, Method, SpecError, Values, Variable, Variables, unknown
 from ..measuring.worker import Measured
 from ..spec.result_names import Name, measure_names
 
@@ -119,13 +119,17 @@ def _variables(measure: Measure, name: Name, block: Values) -> list[Variable]:
         summarise=block.summarise,
         baseline=block.baseline,
         unit=unit if block.baseline is None else "no unit",
-        words=": ".join([measure.label or measure.quantity(), *(part.words() for part in parts)]),
+        words=": ".join([measure.label or measure.quantity(), *map(_words, parts)]),
         summary=" ".join(method.summary() for method in (measure, *parts)),
     )
     if block.values.ndim == 1:
         return [shared._replace(site=site) for site in block.sites]
     pairs = zip(*_upper(len(block.sites)), strict=True)
     return [shared._replace(site=block.sites[a], site2=block.sites[b]) for a, b in pairs]
+
+
+def _words(part: Method) -> str:
+    return part.quantity() if isinstance(part, Measure) else part.words()
 
 
 @cache

@@ -82,11 +82,6 @@ class Given(NamedTuple):
         ranks = rankdata(np.vstack(self.samples), axis=0, nan_policy="omit")
         return self._replace(samples=np.split(ranks, np.cumsum(list(map(len, self.samples)))[:-1]))
 
-    def sizes(self) -> Array:
-        """For each variable, how many subjects have a value."""
-        has = pd.DataFrame(np.isfinite(np.vstack(self.samples))).groupby(self.subjects).any()
-        return has.sum().to_numpy()
-
 
 def the_variable(wanted: Variables, variables: pd.DataFrame) -> int:
     """The one that is meant: of several, the whole head's."""
@@ -105,15 +100,21 @@ def effects(name: str, test: StatisticalTest, given: Given, seed: int) -> dict[s
     """For each of the test's terms, a row for each variable."""
 
     def compute(samples: list[Array], rows: Any) -> Columns:
-        found = test.effects(samples, {key: x[rows] for key, x in given.columns.items()}, seed)
-        return {(term, key): x for term, one in found.items() for key, x in one._asdict().items()}
+        table = {key: x[rows] for key, x in given.columns.items()}
+        n = len(np.unique(given.subjects[rows][test.uses(table)]))
+        return {
+            (term, key): x
+            for term, effect in test.effects(samples, table, seed).items()
+            for key, x in (*effect._asdict().items(), ("n", n))
+        }
 
     with blamed_on(name), np.errstate(all="ignore"):
         columns = _on_complete(compute, given.samples)
+    present = np.isfinite(np.vstack(given.samples)).sum(axis=0)
     return {
-        term: pd.DataFrame(
-            {key: columns[term, key] for key in Effect._fields} | {"n": given.sizes()}
-        ).rename(columns={"statistic": "test_statistic"})
+        term: pd.DataFrame({key: columns[term, key] for key in Effect._fields})
+        .assign(n=np.where(np.isnan(columns[term, "n"]), present, columns[term, "n"]).astype(int))
+        .rename(columns={"statistic": "test_statistic"})
         for term in dict.fromkeys(term for term, _ in columns) or [""]
     }
 

@@ -27,9 +27,8 @@ def test_stored_results_open_whole_and_nothing_stale_is_left(tmp_path):
     for table in ("measures", "statistics", "quality"):
         assert_frame_equal(getattr(stored, table), getattr(results, table))
     text = pd.read_csv(tmp_path / "measures.csv")
-    assert_frame_equal(
-        text.drop(columns="site2"), results.measures.drop(columns="site2"), rtol=1e-12
-    )
+    empty = ["site2", "visit", "condition", "centre"]
+    assert_frame_equal(text.drop(columns=empty), results.measures.drop(columns=empty), rtol=1e-12)
     assert "Simulated data" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert run(study(), tmp_path).record["measurements"] == {"computed": 0, "reused": 6}
     assert not list(tmp_path.glob("statistics.*"))

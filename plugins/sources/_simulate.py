@@ -1,5 +1,7 @@
 """Plausible resting EEG, made from noise."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...core import CHANNELS, Array, Recording
@@ -10,28 +12,47 @@ _Y = np.array([9, 9, 6, 5, 5, 5, 6, 0, 0, 0, 0, 0, -6, -5, -5, -5, -6, -9, -9]) 
 _NETWORKS = ((0.0, 0.7), (-0.7, -0.4), (0.7, -0.4))
 
 
+class Amplifier(NamedTuple):
+    gain: float
+    low_pass: float
+
+
 def _near(x: float | Array, y: float | Array, width: float) -> Array:
     return np.asarray(np.exp(-((_X - x) ** 2 + (_Y - y) ** 2) / (2 * width**2)))
 
 
-def simulate(seed: tuple[int, ...], slowing: float, seconds: float, sfreq: float) -> Recording:
-    rng = np.random.default_rng(seed)
+def simulate(
+    seed: tuple[int, ...],
+    slowing: float,
+    seconds: float,
+    sfreq: float,
+    visit: int = 0,
+    amplifier: Amplifier | None = None,
+) -> Recording:
+    """`seed` gives the person. A later `visit` has the same traits, and new noise."""
+    person = np.random.default_rng(seed)
+    rng = np.random.default_rng((*seed, 2, visit)) if visit else person
     n = round(seconds * sfreq)
     f = np.fft.rfftfreq(n, 1 / sfreq)
-    severity = slowing + rng.normal(0, 0.3)
+    severity = slowing + person.normal(0, 0.3)
 
     def noise(amplitudes: Array) -> Array:
-        white = rng.normal(size=(len(CHANNELS), len(f), 2)) @ [1, 1j]
+        shape = (len(CHANNELS), len(f), 2)
+        if visit:  # The traits lie between the first visit's noise in the person's random numbers.
+            person.normal(size=shape)
+        white = rng.normal(size=shape) @ [1, 1j]
         x = np.fft.irfft(white * amplitudes, n)
         return np.asarray(x / x.std(axis=1, keepdims=True))
 
     def rhythm(centre: float, width: float) -> Array:
         return noise(np.exp(-((f - centre) ** 2) / (2 * width**2)) + 1e-9)
 
-    exponent = 1.3 + 0.3 * severity + rng.normal(0, 0.08)
+    exponent = 1.3 + 0.3 * severity + person.normal(0, 0.08)
     background = noise((f > 0) / (1 + f**2) ** (exponent / 4))
-    alpha = rhythm(10.2 - 1.5 * severity + rng.normal(0, 0.4), 1.0)
-    alpha *= (3 + 11 * _near(0, -0.9, 0.6))[:, None] * np.exp(-0.4 * severity + rng.normal(0, 0.2))
+    alpha = rhythm(10.2 - 1.5 * severity + person.normal(0, 0.4), 1.0)
+    alpha *= (3 + 11 * _near(0, -0.9, 0.6))[:, None] * np.exp(
+        -0.4 * severity + person.normal(0, 0.2)
+    )
     theta = rhythm(5.5, 1.2) * 2.5 * np.exp(0.6 * severity)
     beta = rhythm(19, 4) * 2.5 * np.exp(-0.3 * severity)
 
@@ -45,4 +66,9 @@ def simulate(seed: tuple[int, ...], slowing: float, seconds: float, sfreq: float
     spread = _near(_X[:, None], _Y[:, None], 0.3)  # Volume conduction.
     spread /= np.linalg.norm(spread, axis=1, keepdims=True)
     data = spread @ (9 * background + gain * (alpha + theta + beta))
-    return Recording(data + rng.normal(0, 0.5, data.shape), sfreq, CHANNELS)
+    data += rng.normal(0, 0.5, data.shape)
+    if not amplifier:
+        return Recording(data, sfreq, CHANNELS)
+    response = amplifier.gain / np.sqrt(1 + (f / amplifier.low_pass) ** 8)  # Butterworth, order 4.
+    data = np.fft.irfft(np.fft.rfft(data) * response, n)
+    return Recording(data, sfreq, CHANNELS, passband=(0, amplifier.low_pass))

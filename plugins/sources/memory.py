@@ -1,5 +1,7 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import chain
+from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,6 +25,12 @@ class Memory(Source):
     )
     groups: dict[str, str] = Field({}, description="Each recording's group, by name.")
     subjects: dict[str, str] = Field({}, description="Its subject, where that is not its name.")
+    visits: dict[str, str] = Field({}, description="Its visit.")
+    conditions: dict[str, str] = Field({}, description="Its condition, such as eyes closed.")
+    centres: dict[str, str] = Field({}, description="The centre that recorded it.")
+    covariates: dict[str, dict[str, Any]] = Field(
+        {}, description='Its cells of a participants table, such as {"Age": 71}.'
+    )
     rename: dict[str, str] = Field({}, description="Labels to use as EEG, each with its name.")
 
     @field_validator("recordings", mode="before")
@@ -33,9 +41,17 @@ class Memory(Source):
             raise SpecError("give MNE Raw or Epochs objects")
         return named
 
+    @field_validator("visits", "centres", mode="before")
+    @classmethod
+    def _numbers_as_text(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        return {k: _cell(v) if isinstance(v, Real) else v for k, v in given.items()}
+
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
-        for name in (*self.groups, *self.subjects):
+        labels = (self.groups, self.subjects, self.visits, self.conditions, self.centres)
+        for name in chain(*labels, self.covariates):
             if name not in self.recordings:
                 raise unknown("recording", name, self.recordings)
         return self
@@ -49,6 +65,10 @@ class Memory(Source):
                 self.subjects.get(name, name),
                 partial(to_recording, instance, self.rename),
                 self.groups.get(name, ""),
+                {key: _cell(value) for key, value in self.covariates.get(name, {}).items()},
+                visit=self.visits.get(name, ""),
+                condition=self.conditions.get(name, ""),
+                centre=self.centres.get(name, ""),
             )
             for name, instance in self.recordings.items()
         ]
@@ -72,6 +92,11 @@ def _by_name(given: object) -> Mapping[str, Any]:
         return given
     listed = given if isinstance(given, list | tuple) else [given]
     return {f"recording-{number}": item for number, item in enumerate(listed, 1)}
+
+
+def _cell(value: object) -> str:
+    """As a table would hold it: empty where Python, NumPy or pandas has no value."""
+    return "" if str(value) in ("None", "nan", "<NA>", "NaT") else str(value)
 
 
 def _is_mne(item: object) -> bool:

@@ -43,6 +43,13 @@ class Contents:
     skipped: Sequence[str] = ()
     """Labels that the reader has left out already."""
     mains: float = 0
+    passband: tuple[float, float] | None = None
+
+
+def stated_passband(low: float, high: float, sfreq: float) -> tuple[float, float] | None:
+    """Nothing for edges that are impossible, or that leave every frequency in."""
+    band = float(low), float(min(high, sfreq / 2))
+    return band if 0 <= band[0] < band[1] and band != (0, sfreq / 2) else None
 
 
 def assemble(contents: Contents, options: Options) -> Recording:
@@ -90,6 +97,7 @@ def assemble(contents: Contents, options: Options) -> Recording:
         left_out=(*(label for label in labels if label not in chosen.values()), *contents.skipped),
         annotations=tuple(note for note in contents.annotations if not _breaks(note.text)),
         mains=contents.mains,
+        passband=contents.passband,
     )
 
 

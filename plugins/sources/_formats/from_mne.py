@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from ....core import Annotation, Array, Recording
-from .contents import Contents, Options, assemble
+from .contents import Contents, Options, assemble, stated_passband
 
 
 def to_recording(instance: Any, rename: Mapping[str, str]) -> Recording:
@@ -23,6 +23,9 @@ def contents_of(instance: Any) -> Contents:
         "factors": dict.fromkeys(labels, 1e6),
         "bad": instance.info["bads"],
         "mains": instance.info["line_freq"] or 0,
+        "passband": stated_passband(
+            instance.info["highpass"] or 0, instance.info["lowpass"] or sfreq, sfreq
+        ),
     }
     if isinstance(instance, mne.BaseEpochs):
         whole, length = instance.get_data(verbose="error"), len(instance.times)

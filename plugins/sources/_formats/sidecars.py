@@ -1,14 +1,17 @@
 """What BIDS says about a recording in the files beside and above it."""
 
 import json
+import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ....core import Annotation, DataError, limits, read_text
 from .._channels.units import in_microvolts
 from .._cohort.file_names import stem
 from .._cohort.spreadsheet import read_table
-from .contents import Contents
+from .contents import Contents, stated_passband
 
 _TYPES = {"EEG": "eeg", "ECG": "ecg", "EOG": "eog", "HEOG": "eog", "VEOG": "eog"}
 _SILENT = ("", "MISC", "OTHER", "UNKNOWN", "REF")
@@ -52,7 +55,7 @@ def _rows(path: Path, suffix: str) -> list[dict[str, str]]:
 
 
 def with_sidecars(contents: Contents, path: Path) -> Contents:
-    """Channel types, bad channels, missing units, events and the mains frequency."""
+    """Channel types, bad channels, missing units, events, the mains frequency and filters."""
     if not is_bids(path):
         return contents
     listed = {row.get("name"): row for row in _rows(path, "channels.tsv")}
@@ -65,6 +68,9 @@ def with_sidecars(contents: Contents, path: Path) -> Contents:
     }
     # Some converters call every channel MISC, which then says nothing.
     silent = _SILENT[: 1 if "EEG" in kinds.values() else None]
+    settings = _settings(path)
+    mains = [own.get("PowerLineFrequency") for own in reversed(settings)]
+    eeg = [row for label, row in rows.items() if kinds[label] in ("EEG", *silent)]
     return replace(
         contents,
         types={
@@ -75,7 +81,8 @@ def with_sidecars(contents: Contents, path: Path) -> Contents:
         unitless=[label for label in contents.unitless if label not in units],
         bad=[*contents.bad, *(k for k, r in rows.items() if r.get("status", "").lower() == "bad")],
         annotations=_with_events(contents, path),
-        mains=_mains(path) or contents.mains,
+        mains=next((float(f) for f in mains if f in (50, 60, "50", "60")), contents.mains),
+        passband=_passband(contents, eeg, {k: v for own in settings for k, v in own.items()}),
     )
 
 
@@ -91,14 +98,40 @@ def _with_events(contents: Contents, path: Path) -> list[Annotation]:
     return sorted({*contents.annotations, *events})
 
 
-def _mains(path: Path) -> float:
-    for file in reversed(_inherited(path, "eeg.json")):
+def _settings(path: Path) -> list[dict[str, Any]]:
+    """Each eeg.json that applies, the most specific last."""
+    found = []
+    for file in _inherited(path, "eeg.json"):
         try:
-            stated = json.loads(read_text(file, limits.SPEC_BYTES)).get("PowerLineFrequency")
+            found.append(dict(json.loads(read_text(file, limits.SPEC_BYTES)).items()))
         except (ValueError, AttributeError) as error:
             raise DataError(
                 f"its sidecar {file.name} is not valid JSON ({error}). Mend it"
             ) from None
-        if stated in (50, 60, "50", "60"):
-            return float(stated)
-    return 0
+    return found
+
+
+def _passband(
+    contents: Contents, channels: list[dict[str, str]], settings: dict[str, Any]
+) -> tuple[float, float] | None:
+    """What all the filters leave that the file, channels.tsv and eeg.json state."""
+    low, high = contents.passband or (0, contents.sfreq)
+    lows, highs = [low], [high]
+    for row in channels:
+        # Datasets disagree on which of the two columns is the high-pass, so the lower one is.
+        with suppress(KeyError, ValueError):
+            low, high = sorted(float(row[key]) for key in ("low_cutoff", "high_cutoff"))
+            lows.append(low)
+            highs.append(high or contents.sfreq)
+    for filters in (settings.get("HardwareFilters"), settings.get("SoftwareFilters")):
+        for name, details in filters.items() if isinstance(filters, dict) else ():
+            for key, value in details.items() if isinstance(details, dict) else ():
+                side = re.findall(r"(high|low)[-_ ]?pass", f"{name} {key}".casefold())
+                if (
+                    side
+                    and re.search("cut|freq", key, re.I)
+                    and type(value) in (int, float)
+                    and value > 0
+                ):
+                    (lows if side[-1] == "high" else highs).append(value)
+    return stated_passband(max(lows), min(highs), contents.sfreq)

@@ -14,15 +14,16 @@ from .text import folded
 Meaning = Literal["age", "sex", "score", "education", "visit", "condition", "centre"]
 _HEADERS: dict[Meaning, str] = {
     "age": r"(age|edad|alter|eta|idade|leeftijd|wiek)"
-    r"(in)?(y|yrs?|years?|anos|jahre|ans|at\w+|baseline)?",
+    r"(in)?(y|yrs?|years?|anos?|ann[oi]|annees?|jahre?|jaar|anos|jahre|ans|at\w+|baseline)?",
     "sex": r"(sex|gender|sexo|sexe|sesso|genero|geschlecht|geslacht|plec)(mf|fm)?",
     "score": r"(mmse|moca|cdr|adas|ace|mec|gds|faq)(total|score|sb|sob|cog\d*|iii|r)?",
     "education": r"(years(of)?)?(edu|educ|education|schooling|escolaridad)(y|yrs|years)?",
-    "visit": r"(visit|visita|visite|besuch|session|sesion|sessione|sitzung|timepoint|wave|viscode)"
-    r"(id|no|nr|number|code|name|label)?",
-    "condition": r"eyes|eyestate|eyesstate|ojos|augen|yeux|condition|condicion|bedingung|task",
-    "centre": r"(centre|center|centro|zentrum|site|hospital|hopital|ospedale|clinic|klinik|lab)"
-    r"(id|no|nr|code|name)?",
+    "visit": r"(visit|visita|visite|besuch|session|sesion|sessione|sitzung|timepoint|wave|viscode"
+    r"|sessao|sessie|seance|bezoek|zeitpunkt)(id|no|nr|number|code|name|label)?",
+    "condition": r"eyes|eyestate|eyesstate|ojos|augen|yeux|occhi|olhos|ogen|task"
+    r"|condition|condicion|condizione|condicao|conditie|bedingung",
+    "centre": r"(centre|center|centro|zentrum|site|hospital|hopital|ospedale|clinic|klinik|lab"
+    r"|centrum|clinica|clinique|klinikum|krankenhaus|ziekenhuis|standort)(id|no|nr|code|name)?",
 }
 _EYES = {
     "closed": r"closed?|cerrados?|geschlossen|fermes?|chiusi|fechados?|gesloten|zamkniete"
@@ -31,11 +32,15 @@ _EYES = {
 }
 _BEFORE_EYES = r"(task)?(rest(ing)?(state)?|rs)?(eyes?|ojos|augen|yeux|occhi|olhos|ogen|oczy)?"
 _INITIALS = {"closed": ("ec", "oc", "yf"), "open": ("eo", "oa", "yo")}
-_FIRST = r"screen(ing)?|sc", r"baseline|base|basal|bl|pre\w*|before|antes|vor\w*|avant|initial|test"
+_FIRST = (
+    r"screen(ing)?|sc",
+    r"baseline|base|basale?|lineabase|bl|pre\w*|prae?|prima|before|antes|voo?r\w*|avant|initial"
+    r"|test",
+)
 _DAYS = {
-    "d|days?|dias?": 1,
-    "w|wks?|weeks?": 7,
-    "m|mo|mes(es)?|months?": 30.4,
+    "d|days?|dias?|tage?|jours?|giorn[oi]|dag(en)?": 1,
+    "w|wks?|weeks?|weken|wochen?|semanas?|semaines?|settiman[ae]": 7,
+    "m|mo|mes(es|e|i)?|months?|monate?|mois|maand(en)?": 30.4,
     "y|yrs?|years?": 365,
 }
 

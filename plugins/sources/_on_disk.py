@@ -10,7 +10,6 @@ from pydantic import Field
 from ...core import Entry, Recording, Source
 
 if TYPE_CHECKING:
-    from ._cohort.participants import Person
     from ._formats.contents import Options
 
 
@@ -22,18 +21,15 @@ class OnDisk(Source):
         {}, description="Labels to use as EEG, each with its name, such as { Ch1 = 'Fp1' }."
     )
 
-    def _entries(self, paths: Mapping[str, Path], people: "Mapping[str, Person]") -> list[Entry]:
-        from ._cohort.participants import Person, subject_in
+    def _entries(self, paths: Mapping[str, Path]) -> list[Entry]:
+        """Each recording as a subject of its own, with nothing of the design."""
         from ._formats.contents import Options
 
         options = Options(**{key: getattr(self, key) for key in self.reading_options})
-        entries = []
-        for name, path in paths.items():
-            subject, group, covariates = people.get(name, Person(subject_in(name), "", {}))
-            entries.append(
-                Entry(name, subject, partial(_read, path, options), group, covariates, path)
-            )
-        return entries
+        return [
+            Entry(name, name, partial(_read, path, options), path=path)
+            for name, path in paths.items()
+        ]
 
 
 def _read(path: Path, options: "Options") -> Recording:

@@ -1,6 +1,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +9,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from ...core import Entry, Method, Several, SpecError, SpecPath, hookimpl, unknown, warn
+from ...core.design import eyes, meaning
+from ...core.text import folded
 from ._on_disk import OnDisk, formats, table_remark
 
 Labels = Several[Annotated[str, BeforeValidator(lambda x: str(x) if type(x) is int else x)]]
@@ -18,8 +21,9 @@ class Bids(OnDisk):
 
     channels.tsv gives the channels' types, those that are bad, and any unit that the file lacks;
     events.tsv gives annotations; eeg.json gives the mains frequency; and a subject's sessions.tsv
-    adds columns to those of participants.tsv. A subject's visits and runs are recordings of one
-    subject.
+    adds columns to those of participants.tsv. The session is the visit. The task is the
+    condition, unless another part of the name, such as acq-EC, says whether the eyes were closed.
+    Runs are repeats within a visit.
     """
 
     name = "bids"
@@ -36,11 +40,12 @@ class Bids(OnDisk):
     )
     participants: SpecPath | None = Field(None, description="A table, if not participants.tsv.")
     group: str | None = Field(None, description="The table's column of group labels.")
+    centre: str | None = Field(None, description='Its column of centres; "" for none.')
 
     @property
     def _table(self) -> Path | None:
         usual = self.path / "participants.tsv"
-        return self.participants or (usual if usual.exists() or self.group else None)
+        return self.participants or (usual if usual.exists() else None)
 
     def _root(self) -> Path:
         if not self.derivatives:
@@ -53,7 +58,7 @@ class Bids(OnDisk):
         return found[str(self.derivatives)]
 
     def entries(self) -> Sequence[Entry]:
-        from ._cohort import file_names, participants
+        from ._cohort import file_names
 
         if not (files := _files(self._root())):
             raise SpecError(
@@ -73,34 +78,66 @@ class Bids(OnDisk):
             if wanted:
                 files = {f: own for f, own in files.items() if _plain(own.get(key, "")) in wanted}
         paths = dict(zip(file_names.names(list(files)), files, strict=True)) if files else {}
-        people = {}
-        if self._table and paths:
-            ids = {name: [f"sub-{files[path]['subject']}"] for name, path in paths.items()}
-            rows = participants.match(
-                {own[0]: own for own in ids.values()}, self._table, None, self.group
+        tasks = {own.get("task") for own in files.values()}
+        entries = [
+            replace(
+                entry,
+                subject=f"sub-{own['subject']}",
+                visit=own.get("session", ""),
+                condition=_condition(own, len(tasks) > 1),
             )
-            people = {
-                name: row._replace(covariates=row.covariates | _of_visit(paths[name]))
-                for name, (subject,) in ids.items()
-                if (row := rows.get(subject))
-            }
-        entries = self._entries(paths, people)
+            for entry, own in zip(self._entries(paths), files.values(), strict=True)
+        ]
         for (subject, *_), count in Counter(
             tuple(own.get(key) for key in ("subject", "session", "task", "run", "acquisition"))
             for own in files.values()
         ).most_common(1):
             if count > 1:
                 warn(f"sub-{subject} has {count} versions of one recording, which are averaged")
-        return entries
+        return self._with_tables(entries) if entries else []
+
+    def _with_tables(self, entries: list[Entry]) -> list[Entry]:
+        """The cells of participants.tsv, and over them those of each subject's sessions.tsv."""
+        from ._cohort import bids_sessions
+        from ._cohort.columns import is_trait
+        from ._cohort.participants import Participants
+        from ._cohort.spreadsheet import read_table
+
+        named = {"group": self.group, "centre": self.centre}
+        wanted = [folded(name) for name in named.values() if name]
+        visits = [bids_sessions.cells_of(e.path, wanted) if e.path else {} for e in entries]
+        by_visit = {folded(header) for cells in visits for header in cells}
+        if self._table or not by_visit.issuperset(wanted):
+            table = self._table or self.path / "participants.tsv"
+            elsewhere = by_visit - set(map(folded, read_table(table).columns))
+            here = {
+                k: "" if name and folded(name) in elsewhere else name for k, name in named.items()
+            }
+            parts = {entry.recording: [entry.subject] for entry in entries}
+            entries = Participants(table, here, entries, parts).entries()
+
+        def at_visit(entry: Entry, cells: dict[str, str]) -> Entry:
+            covariates, labels = dict(entry.covariates), {}
+            spelt = {folded(header): header for header in covariates}
+            for header, cell in cells.items():
+                if cell or not (folded(header) in wanted or is_trait(header)):
+                    covariates[spelt.get(folded(header), header)] = cell
+                for field, name in named.items():
+                    if cell and (
+                        meaning(header) == field if name is None else folded(name) == folded(header)
+                    ):
+                        labels[field] = cell
+            group, centre = labels.get("group", entry.group), labels.get("centre", entry.centre)
+            return replace(entry, covariates=covariates, group=group, centre=centre)
+
+        return list(map(at_visit, entries, visits))
 
     def remarks(self) -> Sequence[str]:
         files = _files(self._root()).values()
         said = [f"A BIDS dataset. {formats(self.entries())}", table_remark(self._table, self.group)]
-        tasks, visits = (sorted({o[k] for o in files if k in o}) for k in ("task", "session"))
+        tasks = sorted({own["task"] for own in files if "task" in own})
         if len(tasks) > 1:
             said.append(f"Of the tasks {', '.join(tasks)}, assumed {self.task[0]} to be rest.")
-        if len(visits) > 1:
-            said.append(f"The visits {', '.join(visits)} are averaged; `session` picks some.")
         if not self.derivatives and (copies := _derivatives(self.path)):
             setting = "true" if len(copies) == 1 else f'"{min(copies)}"'
             said.append(f"The raw files are used; derivatives = {setting} reads a processed copy.")
@@ -108,7 +145,8 @@ class Bids(OnDisk):
 
     @classmethod
     def suggest(cls, data: object) -> dict[str, Any] | None:
-        from ._cohort.participants import likely_group
+        from ._cohort import bids_sessions
+        from ._cohort.columns import likely_group
         from ._cohort.spreadsheet import read_table
 
         if not isinstance(data, Path) or not data.is_dir() or not (files := _files(data)):
@@ -120,8 +158,12 @@ class Bids(OnDisk):
         if len(tasks := {own["task"] for own in files.values() if "task" in own}) > 1:
             found["task"] = _at_rest(tasks)
         table = found["path"] / "participants.tsv"
-        if table.exists() and (group := likely_group(read_table(table))):
+        tables = [read_table(table)] if table.exists() else []
+        tables.append(bids_sessions.table_of(next(iter(files))))
+        if group := next(filter(None, map(likely_group, tables)), None):
             found["group"] = group
+        if centres := [name for own in tables for name in own.columns if meaning(name) == "centre"]:
+            found["centre"] = centres[0]
         return found
 
     @classmethod
@@ -160,19 +202,16 @@ def _plain(label: str) -> str:
 
 def _at_rest(tasks: set[str]) -> str:
     words = ("closed", "^(rest)?ec$", "rest(?!.*(open|eo$))", "rest", "")
-    return next(task for word in words for task in sorted(tasks) if re.search(word, task, re.I))
+    resting = (task for word in words for task in sorted(tasks) if re.search(word, task, re.I))
+    return min((task for task in tasks if eyes(task) == "closed"), default=next(resting))
 
 
-def _of_visit(file: Path) -> dict[str, str]:
-    """The columns of the subject's sessions.tsv, at this recording's visit."""
-    from ._cohort.spreadsheet import read_table
-
-    visit, subject = file.parents[1], file.parents[2]
-    if not (table := subject / f"{subject.name}_sessions.tsv").exists():
-        return {}
-    columns, rows = read_table(table, may_be_empty=True)
-    own = next((row for row in rows if row[0] == visit.name), [])
-    return {key: value for key, value in zip(columns[1:], own[1:], strict=False) if value}
+def _condition(entities: dict[str, str], several_tasks: bool) -> str:
+    task = entities.get("task", "")
+    others = (label for key, label in entities.items() if key not in ("subject", "session", "task"))
+    if eyes(task) or not (state := next(filter(eyes, others), "")):
+        return task
+    return f"{task}_{state}" if several_tasks else state
 
 
 @hookimpl

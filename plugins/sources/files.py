@@ -1,12 +1,20 @@
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...core import Entry, Method, Several, SpecError, SpecPath, hookimpl
+from ...core import Entry, Method, Several, SpecError, SpecPath, hookimpl, warn
 from ._on_disk import OnDisk, formats, table_remark
+
+if TYPE_CHECKING:
+    from ._cohort.cohort import Cohort
+
+_COLUMNS = ("subject", "group", "visit", "condition", "centre")
 
 
 class Files(OnDisk):
@@ -16,7 +24,10 @@ class Files(OnDisk):
     of MNE; .mat, .npy and .npz; CSV, TSV and TXT, or a folder with such a file for each channel.
     Channel labels are brought to their standard spelling, and channels that are not EEG are left
     out and listed. A recording belongs to the row whose id is its name, the leading words of its
-    name or one of its folders; sub-001, 001 and 1 are the same id.
+    name or one of its folders; sub-001, 001 and 1 are the same id. The table may have a row for
+    each visit. Subjects, visits, conditions and centres come from `pattern` and from the table's
+    columns. Without a pattern they are inferred from the paths, and a warning says which
+    recordings are taken as one person's.
     """
 
     name = "files"
@@ -26,6 +37,14 @@ class Files(OnDisk):
     participants: SpecPath | None = Field(None, description="A CSV, TSV or xlsx table.")
     group: str | None = Field(None, description="The table's column of group labels.")
     subject: str | None = Field(None, description="Its column of ids, if that is not obvious.")
+    pattern: str | None = Field(
+        None,
+        description='What the paths say, such as "{group}/{condition}/{subject}_{visit}". There is '
+        "also {centre}, and * for anything.",
+    )
+    visit: str | None = Field(None, description='The table\'s column of visits; "" for none.')
+    condition: str | None = Field(None, description='Its column of conditions; "" for none.')
+    centre: str | None = Field(None, description='Its column of centres; "" for none.')
     group_folder: int | None = Field(
         None,
         ge=1,
@@ -44,16 +63,27 @@ class Files(OnDisk):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.group or self.subject) and not self.participants:
-            raise SpecError("`group` and `subject` name columns of a table; add `participants`")
-        if self.group and self.group_folder:
-            raise SpecError("`group` and `group_folder` both give the groups; keep one")
+        from ._cohort.patterns import fields_of
+
+        for key in _COLUMNS:
+            if getattr(self, key) and not self.participants:
+                raise SpecError(f"`{key}` names a column of a table; add `participants`")
+        in_pattern = self.pattern is not None and "group" in fields_of(self.pattern)
+        ways = {"group": self.group, "group_folder": self.group_folder, "pattern": in_pattern}
+        if len(given := [key for key, value in ways.items() if value]) > 1:
+            raise SpecError(f"`{given[0]}` and `{given[1]}` both give the groups; keep one")
         if self.axes and not {"channels", "samples"} <= set(self.axes):
             raise SpecError('`axes` needs "channels" and "samples"')
         return self
 
     def entries(self) -> Sequence[Entry]:
-        from ._cohort import file_names, folders, participants, search
+        cohort = self._cohort()
+        for assumption in [] if self.pattern else cohort.assumptions():
+            warn(assumption)
+        return cohort.entries
+
+    def _cohort(self) -> "Cohort":
+        from ._cohort import cohort, file_names, search
 
         paths = search.find(self.path, self.participants)
         if not paths:
@@ -62,25 +92,37 @@ class Files(OnDisk):
                 f"Recordings end in {', '.join(file_names.FORMATS)}."
             )
         parts = file_names.parts(paths)
-        people = folders.people(parts, self.group_folder) if self.group_folder else {}
-        if self.participants:
-            rows = participants.match(parts, self.participants, self.subject, self.group)
-            people |= {
-                name: row._replace(group=people.get(name, row).group) for name, row in rows.items()
-            }
-        return self._entries(dict(zip(parts, paths, strict=True)), people)
+        entries = self._entries(dict(zip(parts, paths, strict=True)))
+        named = {key: getattr(self, key) for key in _COLUMNS}
+        return cohort.arrange(
+            entries, parts, self.pattern, self.group_folder, self.participants, named
+        )
 
     def remarks(self) -> Sequence[str]:
-        entries = self.entries()
-        said = [formats(entries), table_remark(self.participants, self.group)]
-        if self.group_folder:
-            groups = ", ".join(sorted({entry.group for entry in entries}))
-            said.append(f"Assumed the folders {groups} to be the groups.")
-        return said
+        cohort = self._cohort()
+        said = [formats(cohort.entries), table_remark(self.participants, self.group)]
+        for field in _COLUMNS[1:]:
+            labels = sorted(
+                {getattr(own, field) for own in cohort.from_paths.labels.values()} - {""}
+            )
+            if (
+                labels
+                and any(getattr(e, field) for e in cohort.entries)
+                and not (field == "group" and self.group)
+            ):
+                shown = ", ".join(labels[:8]) + ", …" * (len(labels) > 8)
+                said.append(f"Assumed {shown} in the paths to be the {field}s.")
+            if field != "group" and cohort.table and field in cohort.table.columns:
+                said.append(
+                    f"Assumed the column {cohort.table.columns[field]!r} to hold the {field}s."
+                )
+        if self.pattern:
+            return [*said, "`pattern` says how the paths are read; change it if that is wrong."]
+        return [*said, *(f"Note: {assumption}." for assumption in cohort.assumptions())]
 
     @classmethod
     def suggest(cls, data: object) -> dict[str, Any] | None:
-        from ._cohort import file_names, folders, participants, search, spreadsheet
+        from ._cohort import cohort, columns, file_names, folders, inference, search, spreadsheet
 
         if not isinstance(data, Path) or not (paths := search.find(data)):
             return None
@@ -91,12 +133,48 @@ class Files(OnDisk):
         if len(endings) == 1 and all(path.parent == data and path.is_file() for path in paths):
             pattern = data / f"*{endings.pop()}"
             found["path"] = pattern if search.find(pattern) == paths else data
-        if table := participants.likely_table(data, parts, set(paths)):
+        labels = inference.infer(parts, None).labels
+        entries = [
+            replace(entry, subject=labels[entry.recording].subject)
+            for entry in cls(path=data)._entries(dict(zip(parts, paths, strict=True)))
+        ]
+        if table := cohort.likely_table(data, entries, parts):
             found["participants"] = table
-            if group := participants.likely_group(spreadsheet.read_table(table)):
+            if group := columns.likely_group(spreadsheet.read_table(table)):
                 found["group"] = group
-        if "group" not in found and (level := folders.likely_level(parts)):
+        if "group" not in found and (level := folders.group_level(parts)):
             found["group_folder"] = level
+        # A table that does not fit is reported when the source is used.
+        with warnings.catch_warnings(action="ignore"), suppress(SpecError):
+            return cls._stated(found)
+        return found
+
+    @classmethod
+    def _stated(cls, found: dict[str, Any]) -> dict[str, Any]:
+        """The same source, with keys that state what would otherwise be inferred."""
+        from ._cohort import cohort, patterns
+        from ._cohort.labels import spelling
+
+        def design(entries: Sequence[Entry]) -> list[list[object]]:
+            return [[getattr(e, key) for key in (*_COLUMNS, "covariates")] for e in entries]
+
+        entries, inferred, table = cls(**found)._cohort()
+        # The table may show that the folders are centres.
+        if all(spelling(entry.group) == spelling(entry.centre) for entry in entries):
+            found = {key: value for key, value in found.items() if key != "group_folder"}
+        if table:
+            keys = ("subject",) * table.by_file + _COLUMNS[2:]
+            found = found | {key: table.columns[key] for key in keys if key in table.columns}
+        labels = inferred.labels
+        if "group_folder" not in found:
+            labels = {name: own._replace(group="") for name, own in labels.items()}
+        # With no pattern, a doubt about two ids is said again in every run.
+        pattern = not inferred.doubtful and patterns.written(labels, cohort.whole_paths(entries))
+        joins = len({own.subject for own in labels.values()}) < len(labels)
+        if pattern and pattern != "{subject}" and (joins or pattern.count("{") > 1):
+            stated = {k: v for k, v in found.items() if k != "group_folder"} | {"pattern": pattern}
+            if design(cls(**stated)._cohort().entries) == design(entries):
+                return stated
         return found
 
     @classmethod

@@ -1,6 +1,7 @@
 """The endings of recordings, and their names."""
 
 import os
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -51,4 +52,10 @@ def names(paths: Sequence[Path]) -> list[str]:
 def parts(paths: Sequence[Path]) -> dict[str, Sequence[str]]:
     """By name, each recording's folders from where the paths part ways, and then its stem."""
     every = zip(names(paths), paths, below_common_folder(paths), strict=True)
-    return {name: (*folders, stem(path)) for name, path, folders in every}
+    return {name: whole(path)[-1 - len(folders) :] for name, path, folders in every}
+
+
+def whole(path: Path) -> tuple[str, ...]:
+    """All its folders, and then its stem. macOS writes an accent as a character of its own."""
+    every = (*path.absolute().parent.parts[1:], stem(path))
+    return tuple(unicodedata.normalize("NFC", part) for part in every)

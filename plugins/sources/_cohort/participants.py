@@ -1,212 +1,200 @@
-"""Matching recordings to the rows of a participants table."""
+"""Giving each recording its own row of a participants table."""
 
 import re
-import unicodedata
-import warnings
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
-from ....core import SpecError, unknown, warn
-from ....core.text import folded
-from .spreadsheet import ENDINGS, Table, read_table
+from ....core import Entry, SpecError
+from ....core.design import meaning
+from . import columns, ids
+from .labels import Parts, one_spelling, paired, spelling, warn_of
+from .spreadsheet import read_table
 
-_ID_COLUMNS = ("participantid", "subjectid", "patientid", "participant", "subject", "id", "patient")
-_GROUP_COLUMNS = ("group", "diagnosis", "dx", "class", "label", "grupo", "condition", "status")
-DIAGNOSIS = re.compile(
-    r"ad|mci|hc|cn|nc|ftd|dlb|scd|ctrl|ctl|normal|(healthy|control|patient|alzheimer|dementia)\D*",
-    re.I,
-)
+Row = tuple[str, ...]
+_FIELDS = ("centre", "group", "visit", "condition")
 
 
-class Person(NamedTuple):
-    subject: str
-    group: str
-    covariates: dict[str, str]
+class Participants:
+    """A table, and what it says of some recordings, whose entries hold what their paths say."""
 
+    def __init__(
+        self, path: Path, named: columns.Named, entries: Sequence[Entry], parts: Parts
+    ) -> None:
+        self.path, self._entries, self._parts = path, entries, parts
+        table = read_table(path)
+        self._candidates = {
+            e.recording: ids.candidates(parts[e.recording], e.subject, (e.visit, e.centre))
+            for e in entries
+        }
+        spelt = {ids.exact(each) for own in self._candidates.values() for each in own}
+        self._at = columns.find(table, path, named, spelt)
+        self._headers = table.columns
+        self.columns = {field: table.columns[at] for field, at in self._at.items()}
+        cells = [table.column(at) for at in range(len(table.columns))]
+        for field, at in self._at.items():
+            loose = field in ("visit", "condition", "centre")
+            cells[at] = one_spelling(cells[at], spelling if loose else str.casefold)
+        self._rows = defaultdict[str, list[Row]](list)
+        self._of_person = defaultdict[str, list[Row]](list)
+        for row in dict.fromkeys(zip(*cells, strict=True)):
+            if key := row[self._at["key"]]:
+                self._rows[key].append(row)
+                self._of_person[row[self._at["subject"]] or key].append(row)
+        if not self._rows:
+            raise SpecError(f"{path}: the column {self.columns['key']!r} is empty. Set `subject`.")
+        self._labels = {f: set(cells[self._at[f]]) - {""} for f in _FIELDS if f in self._at}
+        self._pairs = {
+            field: paired(
+                {getattr(e, field) for e in entries}, own, f"{path}, {self.columns[field]}"
+            )
+            for field, own in self._labels.items()
+        }
+        self._notes = defaultdict[str, list[str]](list)
 
-def likely_table(
-    folder: Path, recordings: dict[str, Sequence[str]], skip: Collection[Path]
-) -> Path | None:
-    """A table in `folder` that is called so, or any there or just above that lists the files."""
-    words = ("participant", "subject", "patient", "demograph", "cohort", "group")
+    @property
+    def by_file(self) -> bool:
+        """Whether one column names the files, and another says whose they are."""
+        return self._at["key"] != self._at["subject"]
 
-    def rank(path: Path) -> int:
-        return next((at for at, word in enumerate(words) if word in path.stem.casefold()), 99)
+    def keys(self) -> dict[str, str]:
+        """The id of each recording that has one."""
+        return ids.match(self._candidates, self._rows, self.path)
 
-    for place in (folder, folder.parent):
-        tables = [
-            path
-            for path in sorted(place.glob("*"))
-            if path.suffix.casefold() in ENDINGS and path.name[0] not in "~." and path not in skip
+    def entries(self) -> list[Entry]:
+        keys, table = self.keys(), self.path.name
+        self._notes.clear()
+        places = defaultdict[tuple[str, str], set[str]](set)
+        for entry in self._entries:
+            places[keys.get(entry.recording, ""), entry.visit].add(entry.group)
+        shared = {key for (key, _), groups in places.items() if len(groups) > 1}
+        found, users = [], defaultdict[Row, list[Entry]](list)
+        for entry in self._entries:
+            key = keys.get(entry.recording, "")
+            if not (person := self._person(entry, key, key in shared)):
+                self._notes[f"recordings with no row in {table}"].append(entry.recording)
+                found.append(replace(entry, group="") if "group" in self._at else entry)
+                continue
+            rows = self._own(entry, [row for row in person if row in self._rows[key]])
+            found.append(self._filled(entry, key, rows, person))
+            for row in rows:
+                users[row].append(entry)
+        for key, rows in self._rows.items():
+            for row in (row for row in rows if row not in users):
+                label = " ".join([key, *(row[self._at[f]] for f in self._labels if f != "group")])
+                self._notes[f"rows of {table} with no recording"].append(label if rows[1:] else key)
+        self._note_shared_rows(users)
+        for what, names in self._notes.items():
+            warn_of(what, names)
+        return found
+
+    def _wanted(self, entry: Entry, field: str) -> str:
+        """The table's label for what the path says; failing that, a label that the path spells."""
+        if field not in self._at:
+            return ""
+        if label := getattr(entry, field):
+            return self._pairs[field].get(label, label if field == "visit" else "")
+        path = "/".join(self._parts[entry.recording])
+        spelt = [
+            label
+            for label in self._labels[field]
+            if not label.isdigit()
+            and label.casefold() in path.casefold()
+            and re.search(rf"(?<![^\W_]){re.escape(label)}(?![^\W_])", path, re.I)
         ]
-        for path in sorted(tables, key=rank)[:10] * (not (place / ".eegplug").exists()):
-            if place == folder and rank(path) < len(words):
-                return path
-            if place == folder or rank(path) < len(words):
-                with warnings.catch_warnings(action="ignore"), suppress(SpecError):
-                    if 2 * len(match(recordings, path, None, None)) > len(recordings):
-                        return path
-    return None
+        return spelt[0] if len(spelt) == 1 else ""
 
+    def _person(self, entry: Entry, key: str, shared: bool) -> list[Row]:
+        """The rows of one person. An id may recur in other centres, or be `shared` by groups."""
+        if not (own := self._rows.get(key)):
+            return []
+        rows = self._of_person[own[0][self._at["subject"]] or key]
+        for field in ("centre", "group") if shared else ("centre",):
+            if field in self._at:
+                at = self._at[field]
+                label = own[0][at] if self.by_file else self._wanted(entry, field)
+                if label and any(row[at] for row in rows):
+                    known = {row[at] for row in rows} - {""} == {label}
+                    rows = [row for row in rows if row[at] == label or known]
+        return rows
 
-def likely_group(table: Table) -> str | None:
-    """A column that is called so, or else one of a few labels that read like diagnoses."""
-    by_name = {folded(name): name for name in table.columns}
-    if called := next((by_name[name] for name in _GROUP_COLUMNS if name in by_name), None):
-        return called
-    for at, name in enumerate(table.columns):
-        labels = {label.casefold() for label in table.column(at) if label}
-        like = re.search("gr[ou]+p|diagn|cohort", name, re.I) or any(
-            map(DIAGNOSIS.fullmatch, labels)
-        )
-        if like and 2 <= len(labels) <= min(8, len(table.rows) / 2):
-            return name
-    return None
+    def _own(self, entry: Entry, rows: list[Row]) -> list[Row]:
+        """Those of a person's rows that may be this recording's."""
+        for field in ("visit", "condition", "group"):
+            if label := self._wanted(entry, field):
+                at = self._at[field]
+                fitting = [row for row in rows if row[at] == label]
+                optional = field == "group" or self.by_file or not any(row[at] for row in rows)
+                rows = fitting or (rows if optional else [])
+        return rows
 
-
-def subject_in(name: str) -> str:
-    """The subject that a BIDS-style name gives; any other recording is a subject of its own."""
-    found = re.search(r"(?:^|/)(sub-[^\W_]+)(?=[_/]|$)", name)
-    return found[1] if found else name
-
-
-def match(
-    recordings: dict[str, Sequence[str]], path: Path, subject: str | None, group: str | None
-) -> dict[str, Person]:
-    """Each recording's row. A recording is given by name, with the parts of its path."""
-    table = read_table(path)
-    people = _people(table, path, subject or _likely_ids(table, recordings), group)
-    exact = {_exact(key): person for key, person in people.items()}
-    by_number = defaultdict(list)
-    for key, person in people.items():
-        if numbered := _numbered(key):
-            by_number[numbered[1]].append((numbered[0], person))
-
-    matched, loosely = {}, defaultdict(set)
-    for name, parts in recordings.items():
-        candidates = list(_candidates(parts))
-        if found := next((exact[_exact(c)] for c in candidates if _exact(c) in exact), None):
-            matched[name] = found
-            continue
-        for prefix, number in filter(None, map(_numbered, candidates)):
-            rows = [p for start, p in by_number[number] if start == prefix] or [
-                p for start, p in by_number[number] if not start or not prefix
-            ]
-            if len(rows) > 1:
-                ids = " and ".join(repr(person.subject) for person in rows)
-                raise SpecError(f"{path}: {name!r} could be {ids}. Write the ids as the files do.")
-            if rows:
-                matched[name] = rows[0]
-                loosely[rows[0].subject].add(prefix)
-                break
-    for key, prefixes in loosely.items():
-        if len(prefixes) > 1:
-            names = " and ".join(repr(n) for n, p in matched.items() if p.subject == key)
-            raise SpecError(f"{path}: the id {key!r} could be {names}. Write it as the files do.")
-
-    if not matched:
-        raise SpecError(
-            f"{path}: no id, such as {next(iter(people))!r}, matches a recording, such as "
-            f"{next(iter(recordings))!r}. Name the id column with `subject` under [source]."
-        )
-    used = {person.subject for person in matched.values()}
-    _name(f"recordings with no row in {path.name}", [n for n in recordings if n not in matched])
-    _name(f"rows of {path.name} with no recording", [key for key in people if key not in used])
-    twins = Counter((recordings[name][-1], person.subject) for name, person in matched.items())
-    _name(
-        "files of one name in different folders, taken as one subject",
-        [
-            name
-            for name, person in matched.items()
-            if twins[recordings[name][-1], person.subject] > 1
-        ],
-    )
-    if group:
-        blank = [name for name, person in matched.items() if not person.group]
-        _name(f"recordings whose {group} is missing in {path.name}", blank)
-    return matched
-
-
-def _likely_ids(table: Table, recordings: dict[str, Sequence[str]]) -> str:
-    """The column that spells the most file names; of equals, the best called or the first."""
-    names = {_exact(each) for parts in recordings.values() for each in _candidates(parts)}
-
-    def likelihood(index: int) -> tuple[int, int]:
-        ids, header = set(map(_exact, table.column(index))), folded(table.columns[index])
-        # A column of groups can spell the folders' names, but it repeats itself.
-        spelt = (
-            len(ids & names)
-            if 2 * len(ids) > len(table.rows) and header not in _GROUP_COLUMNS
-            else 0
-        )
-        called = -_ID_COLUMNS.index(header) if header in _ID_COLUMNS else -len(_ID_COLUMNS)
-        return spelt, called
-
-    return table.columns[max(range(len(table.columns)), key=likelihood)]
-
-
-def _people(table: Table, path: Path, subject: str, group: str | None) -> dict[str, Person]:
-    headers = [folded(name) for name in table.columns]
-
-    def index(name: str) -> int:
-        if headers.count(folded(name)) > 1:
-            raise SpecError(f"{path} has two columns called {name!r}. Rename one.")
-        if folded(name) not in headers:
-            raise SpecError(f"{path}: {unknown('column', name, table.columns)}")
-        return headers.index(folded(name))
-
-    ids = index(subject)
-    groups = _one_spelling(table.column(index(group))) if group else [""] * len(table.rows)
-    people: dict[str, Person] = {}
-    for key, label, row in zip(_one_spelling(table.column(ids)), groups, table.rows, strict=True):
-        if key:
-            others = {
-                c: v for i, (c, v) in enumerate(zip(table.columns, row, strict=True)) if i != ids
-            }
-            earlier = people.setdefault(key, Person(key, label, others))
-            if earlier.group != label:
+    def _filled(self, entry: Entry, key: str, rows: list[Row], person: list[Row]) -> Entry:
+        table, cells = self.path.name, []
+        for at, header in enumerate(self._headers):
+            own, every = {row[at] for row in rows}, {row[at] for row in person} - {""}
+            placing = at in (self._at.get("group"), self._at.get("centre"))
+            if placing and len(own - {""}) > 1:
                 raise SpecError(
-                    f"{path}: {key!r} is listed twice, in groups {earlier.group!r} and {label!r}. "
-                    "Keep one row."
+                    f"{self.path}: {key!r} is listed twice, with {header} "
+                    f"{' and '.join(map(repr, sorted(own - {''})))}, and nothing says which is "
+                    f"{entry.recording}. Keep one row, or say with `pattern` and `visit` or "
+                    "`centre` what tells them apart."
                 )
-    if not people:
-        raise SpecError(f"{path}: the column {table.columns[ids]!r} is empty. Set `subject`.")
-    return people
+            cell = min(own) if len(own) == 1 else ""
+            if not cell and len(every) == 1 and (placing or columns.is_trait(header)):
+                cell = min(every)
+                self._notes[f"taken from another row of the same person in {table}"].append(header)
+            elif len(own) > 1:
+                self._notes[
+                    f"ids with several rows in {table} that nothing tells apart, whose differing "
+                    "cells are left empty; set `visit` and `pattern`, or keep one row"
+                ].append(key)
+            cells.append(cell)
+        if not rows:
+            self._notes[
+                f"recordings whose visit or condition has no row in {table}, and so no scores"
+            ].append(entry.recording)
+        said = {field: cells[self._at[field]] for field in self._labels}
+        if said.get("group") == "":
+            what = f"recordings whose {self.columns['group']} is missing in {table}"
+            self._notes[what].append(entry.recording)
+        labels = {f: getattr(entry, f) or said.get(f, "") for f in _FIELDS}
+        subject = person[0][self._at["subject"]] or key
+        # An id such as P01_visit1 names a recording, and the person is a part of it.
+        part = re.search(rf"(?<!\d){re.escape(entry.subject)}(?!\d)", subject, re.I)
+        if (
+            part
+            and not self.by_file
+            and ids.exact(key) in map(ids.exact, self._candidates[entry.recording])
+        ):
+            subject = entry.subject if len(part[0]) < len(subject) else subject
+        others = (
+            at for at in range(len(cells)) if at not in (self._at["key"], self._at["subject"])
+        )
+        return replace(
+            entry,
+            subject=subject,
+            group=said.get("group", entry.group),
+            visit=labels["visit"],
+            condition=labels["condition"],
+            centre=labels["centre"],
+            covariates={self._headers[at]: cells[at] for at in others},
+        )
 
-
-def _one_spelling(labels: list[str]) -> list[str]:
-    """Labels that differ only in case take their most common spelling."""
-    spelling: dict[str, str] = {}
-    for label, _ in Counter(sorted(labels)).most_common():
-        spelling.setdefault(label.casefold(), label)
-    return [spelling[label.casefold()] for label in labels]
-
-
-def _candidates(parts: Sequence[str]) -> Iterator[str]:
-    """What might be the id: the whole path, the name, its leading words, then its folders."""
-    yield "/".join(parts)
-    for part in reversed(parts):
-        yield part
-        for separator in reversed(list(re.finditer(r"[_\s.]|-(?=[^\W\d])", part))):
-            yield part[: separator.start()]
-
-
-def _exact(text: str) -> str:
-    bare = re.sub(
-        r"\.(edf|bdf|set|vhdr|fif|mat|np[yz]|csv|tsv|txt)$", "", text.replace("\\", "/"), flags=re.I
-    )
-    return unicodedata.normalize("NFC", bare).casefold()
-
-
-def _numbered(text: str) -> tuple[str, int] | None:
-    """`sub-001` gives ("sub", 1), and `1` gives ("", 1)."""
-    found = re.fullmatch(r"([^\W\d_]*)[-_\s]?(\d{1,18})(?:\.0)?", text)
-    return (found[1].casefold(), int(found[2])) if found else None
-
-
-def _name(what: str, items: Sequence[str]) -> None:
-    if items:
-        warn(f"{what} ({len(items)}): {', '.join(items[:25])}{', …' * (len(items) > 25)}")
+    def _note_shared_rows(self, users: Mapping[Row, list[Entry]]) -> None:
+        scores = [at for at, header in enumerate(self._headers) if meaning(header) == "score"]
+        for row, entries in users.items():
+            if len({entry.visit for entry in entries}) > 1:
+                what = f"{self.path.name} has one row for several visits, which all get the same"
+                self._notes[what] += [self._headers[at] for at in scores if row[at]]
+            folders = defaultdict[tuple[str, ...], set[Sequence[str]]](set)
+            for entry in entries:
+                parts = self._parts[entry.recording]
+                folders[parts[-1], entry.visit, entry.condition].add(tuple(parts))
+            self._notes["files of one name in different folders, given one row"] += [
+                "/".join(parts)
+                for own in folders.values()
+                if len(own) > 1
+                for parts in sorted(map(tuple, own))
+            ]

@@ -82,3 +82,27 @@ def test_derivatives(root, folder):
     assert initialised(root / folder, "complexity")["source"]["group"] == "Group"
     with pytest.raises(SpecError, match="unknown derivatives 'other'"):
         entries(root, derivatives="other")
+
+
+def test_the_design_comes_from_entities_and_both_kinds_of_table(root):
+    rows = ["participant_id\tsession_id\tSite\tMMSE", "sub-1\tses-02\t\t20", "sub-1\tses-01\tX\t24"]
+    (root / "participants.tsv").write_text("\n".join([*rows, "sub-10\tses-01\tY\t29"]))
+    (root / "sub-1/sub-1_sessions.tsv").write_text("session_id\tdx\nses-02\tAD\nses-01\tMCI\n")
+    for file in root.rglob("*restEC*"):
+        file.rename(file.with_name(file.name.replace("restEC", "rest_acq-EC")))
+    found = entries(root, task="rest", group="dx")
+    assert [(e.group, e.visit, e.condition, e.centre, e.covariates["MMSE"]) for e in found] == [
+        ("MCI", "01", "EC", "X", "24"),
+        ("AD", "02", "EC", "X", "20"),
+        ("", "01", "EC", "Y", "29"),
+        ("", "02", "EC", "Y", ""),
+    ]
+
+
+def test_the_passband_is_what_the_sidecars_filters_leave(root):
+    (first, *_) = entries(root, task="restEC")
+    assert first.load().passband is None
+    (root / "channels.tsv").write_text("name\ttype\tlow_cutoff\thigh_cutoff\nFp1\tEEG\t45\t0.5\n")
+    assert first.load().passband == (0.5, 45)
+    (root / "eeg.json").write_text(json.dumps({"SoftwareFilters": {"Lowpass": {"cutoff": 30}}}))
+    assert first.load().passband == (0.5, 30)

@@ -65,7 +65,7 @@ def test_recordings_find_their_subject_by_name_or_folder(tmp_path):
 
 
 def test_one_name_in_two_folders_is_warned_of(tmp_path):
-    with pytest.warns(EegplugWarning, match="taken as one subject .2.: AD/1, HC/1"):
+    with pytest.warns(EegplugWarning, match="given one row .2.: AD/1, HC/1"):
         entries(tmp_path, "id,Group\n1,AD\n", ["AD/1", "HC/1"])
 
 

@@ -185,7 +185,8 @@ def test_a_folder_per_subject_with_a_file_per_channel(tmp_path):
         for name, x in named():
             written(tmp_path / folder, "\n".join(map(str, x)).replace(".", ","), f"{name}.txt")
     table = registry.spec.suggest_source(tmp_path)
-    assert table == {"plugin": "files", "path": tmp_path, "group_folder": 1}
+    pattern = "{group}/{condition}/{subject}"
+    assert table == {"plugin": "files", "path": tmp_path, "pattern": pattern}
     entries = registry.get("files", path=tmp_path, group_folder=1, sfreq=128).entries()
     assert [e.group for e in entries] == ["AD"] * 4 + ["Healthy"] * 4
     assert [e.subject for e in entries[:4]] == ["AD/Paciente1", "AD/Paciente2"] * 2

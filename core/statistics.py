@@ -52,7 +52,10 @@ class StatisticalTest(Method):
         return self.effect
 
     def says(self, term: str, positive: bool, groups: Sequence[str]) -> str:
-        """`finding`, with the direction of the effect among the groups that it was given."""
+        """`finding`, with the direction of the effect among the groups that it was given.
+
+        For a test of all groups, `positive` says whether the first one's mean is higher.
+        """
         if len(groups) != 2:
             return self.finding
         return f"is {'higher' if positive else 'lower'} in {groups[0]} than in {groups[1]}"

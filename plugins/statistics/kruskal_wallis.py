@@ -37,9 +37,6 @@ class KruskalWallis(StatisticalTest):
                 raise SpecError(f"{test.name} does not compare two groups; choose one that does")
         return tests
 
-    def says(self, term: str, positive: bool, groups: Sequence[str]) -> str:
-        return self.finding  # ε² is always positive, so it has no direction even for two groups.
-
     def follow_ups(self) -> Sequence[StatisticalTest]:
         return self.follow_up
 

@@ -14,6 +14,7 @@ from ...core import (
     Selector,
     Source,
     StatisticalTest,
+    TableSource,
     Validation,
 )
 from ..catalogue.discovery import derived_from
@@ -74,7 +75,11 @@ def _allow_sweeps(method: type[Method], properties: dict[str, Any]) -> None:
 def json_schema() -> dict[str, Any]:
     """The schema that editors use to complete and check a spec."""
     schema = RunSpec.model_json_schema(schema_generator=_Generator)
-    schema["required"].remove("measures")  # A table of values needs none.
+    # A table of values needs no measures, and any other source does.
+    schema["required"].remove("measures")
+    tables = {"plugin": {"enum": [source.name for source in derived_from(TableSource)]}}
+    schema["if"] = {"properties": {"source": {"type": "object", "properties": tables}}}
+    schema["else"] = {"required": ["measures"], "properties": {"measures": {"minItems": 1}}}
     definitions = schema["$defs"]
     for method in derived_from(Method):
         described = method.model_json_schema(schema_generator=_Generator)

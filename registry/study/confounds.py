@@ -52,7 +52,7 @@ _TRAITS = {
     "highpass": _Trait("passband", "high-pass filter", "{:.2g} Hz", lambda _: 0.2, _SAME_BAND),
     "lowpass": _Trait("passband", "low-pass filter", "{:.0f} Hz", lambda top: top / 10, _SAME_BAND),
     "bandwidth": _Trait(
-        "passband", "where the spectrum ends", "{:.0f} Hz", lambda top: top / 5, _SAME_BAND
+        "passband", "the recorded bandwidth", "{:.0f} Hz", lambda top: top / 5, _SAME_BAND
     ),
     "seconds": _Trait(
         "length",
@@ -105,6 +105,8 @@ def confounds(subjects: Subjects, quality: pd.DataFrame) -> list[Confound]:
     numbers = quality.assign(
         interpolated=list(map(len, bad)), components=[sum(map(int, own)) for own in removed]
     )
+    for edge in ("lowpass", "bandwidth"):  # Beyond this they only repeat a difference in rate.
+        numbers[edge] = numbers[edge].clip(upper=numbers["sfreq"].min() / 2)
     found += _in_one_channel(subjects, bad)
     found += [_in_numbers(subjects, _TRAITS[k], numbers[k].to_numpy(float)) for k in _TRAITS]
     firsts: dict[str, Confound] = {}

@@ -18,6 +18,8 @@ from .wording import counted, joined
 
 _CONTROL = re.compile(r"c|hc|cn|nc|h|cu|ctl|ctrl|con|0|(healthy.?)?controls?|healthy|normal", re.I)
 
+_DATE = re.compile(r"(19|20)\d\d\D?\d\d?\D?\d\d?|\d\d?\D\d\d?\D(19|20)\d\d")
+
 
 def group_order(groups: Sequence[str]) -> list[str]:
     """The distinct labels: one that reads like "control" first, then the rest by name."""
@@ -56,6 +58,7 @@ def is_same(label: str, wanted: str) -> bool:
 
 def designed(entries: Sequence[Entry], selection: Selection) -> list[Entry]:
     """The entries that the spec selects, with its names for the groups and with plain cells."""
+    entries = _with_shared_visits(entries)
     for field, wanted in (("condition", selection.conditions), ("visit", selection.visits)):
         present = {getattr(entry, field) for entry in entries} - {""}
         for label in wanted:
@@ -88,6 +91,29 @@ def designed(entries: Sequence[Entry], selection: Selection) -> list[Entry]:
                 "which visit each is, with `visit` or `pattern` under [source]."
             )
     return entries
+
+
+def _with_shared_visits(entries: Sequence[Entry]) -> Sequence[Entry]:
+    """Dates become 1, 2, 3, since they differ between subjects and could identify one."""
+    labels = defaultdict(set)
+    for entry in (entry for entry in entries if entry.visit):
+        labels[entry.subject].add(entry.visit)
+    if not labels or not all(map(_DATE.search, _visits(entries))):
+        return entries
+    warn(
+        "the visits are dates, and are numbered 1, 2, … for each subject. A date that ends in its "
+        "year is read with the day first"
+    )
+
+    def date(label: str) -> list[int]:
+        numbers = [int(digits) for digits in re.findall(r"\d+", label)]
+        return numbers[::-1] if numbers[-1] > 1900 else numbers
+
+    ordered = {subject: sorted(own, key=date) for subject, own in labels.items()}
+    return [
+        replace(e, visit=str(ordered[e.subject].index(e.visit) + 1)) if e.visit else e
+        for e in entries
+    ]
 
 
 def _visits_each(entries: Sequence[Entry]) -> list[int]:

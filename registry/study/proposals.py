@@ -48,6 +48,12 @@ def what_was_found(
         lines.append(
             "Tests of subjects average their visits; [statistics] offers models of visits."
         )
+    if (design := outline(entries)).groups > 1 and (
+        columns := [*design.age_and_sex, *["centre"] * (design.centres > 1)]
+    ):
+        lines.append(
+            f"No test adjusts for {joined(columns, 'or')}; [statistics] offers one that does."
+        )
     return _commented(*lines)
 
 

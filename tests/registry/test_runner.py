@@ -24,7 +24,8 @@ def test_the_table_holds_channels_and_their_means():
     regions = {"hemispheres": True, "custom": {"mine": ["t7", "O1"]}}
     table = run(study(subjects=1, regions=regions)).measures
     assert (
-        " ".join(table) == "recording subject group measure band level site site2 statistic value"
+        " ".join(table) == "recording subject group measure band level site site2 statistic value "
+        "visit condition centre"
     )
     values = table[table["recording"] == "simulated-001"].set_index("site")["value"]
     for site, members in {

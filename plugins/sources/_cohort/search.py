@@ -42,7 +42,17 @@ def find(path: Path, table: Path | None = None) -> list[Path]:
 
 def _outside_results(paths: list[Path]) -> list[Path]:
     results = {folder for folder in {p.parent for p in paths} if (folder / ".eegplug").is_dir()}
-    own = ("measures", "statistics", "quality", "demographics", "predictions", "fitted")
+    own = (
+        "measures",
+        "statistics",
+        "quality",
+        "demographics",
+        "predictions",
+        "fitted",
+        "design",
+        "wide",
+        "variables",
+    )
     return [path for path in paths if path.parent not in results or path.stem not in own]
 
 

@@ -87,15 +87,17 @@ def test_the_browser_would_show_a_fault(browser, tmp_path):
 def test_the_findings_come_first_in_plain_words(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     tests = registry.load_results(folder).statistics
-    count = len(tests.query("band == 'theta' and level == 'channel' and p_fdr <= 0.05"))
+    count = len(tests.query("band == 'theta' and level == 'channel' and p_study <= 0.05"))
     findings = page[: page.index("<img")]
-    assert f"Band power</a> is higher in patient, in theta ({count} of 19 channels); it" in findings
+    assert f"is higher in patient than in control, in theta ({count} of 19 channels)" in findings
+    assert "Relative power</a> is" in findings
 
 
 def test_the_methods_paragraph_is_this_runs(folder):
     page = (folder / "report.html").read_text(encoding="utf-8").partition('id="methods"')[2]
     for words in (
-        "20 simulated EEG recordings of 20 subjects (control 10, patient 10)",
+        "20 simulated EEG recordings of 20 subjects",
+        "control (n = 10) and patient (n = 10)",
         "FIR filter (low = 1 Hz; high = 35 Hz) and detection of bad channels",
         "sample entropy (m = 1; r = 0.25) [5] with 1 more setting",
         "a held-out test set",

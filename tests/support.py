@@ -12,6 +12,7 @@ from pathlib import Path
 import edfio
 import mne
 import numpy as np
+import pandas as pd
 
 from eegplug import registry
 from eegplug.core import CHANNELS, EegplugWarning, Recording, Signal
@@ -108,3 +109,14 @@ def initialised(data, preset=None, **source):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EegplugWarning)
         return tomllib.loads(registry.starter_spec(data, preset, source=source))
+
+
+def table_study(folder, columns, out=None, **sections):
+    """Run a study on a table of simulated values. `columns` may hold the design too."""
+    pd.DataFrame(columns).to_csv(folder / "values.csv", index=False)
+    source = {"plugin": "table", "path": folder / "values.csv"} | sections.pop("source", {})
+    return run({"source": source, **sections}, out)
+
+
+def said(results, kind="findings", key="text"):
+    return [one[key] for one in results.findings[kind]]

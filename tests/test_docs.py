@@ -8,13 +8,14 @@ import tomllib
 
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
 from eegplug import registry
 from eegplug.cli.app import app
 
-from support import ROOT, load, noise, raw_of, write_edf
+from support import ROOT, load, noise, raw_of, study, write_edf
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Lines that install or download something. .ci/run runs those of the README and the architecture
@@ -56,7 +57,9 @@ def test_the_catalogue_is_that_of_the_plugins():
 def test_every_spec_is_valid(page):
     for _, text in blocks(page, "toml"):
         spec = {"source": "simulated", "measures": ["lempel_ziv"]} | tomllib.loads(text)
-        assert registry.load_spec(spec).measures
+        if "source" in tomllib.loads(text) and spec["source"]["plugin"] == "table":
+            del spec["measures"]
+        assert registry.load_spec(spec).source
 
 
 def cohort(folder, count):
@@ -69,6 +72,16 @@ def cohort(folder, count):
         write_edf(folder / f"{entry.recording}.edf", entry.load().data[:4])
         rows.append(f"{entry.recording},{entry.group},{entry.covariates['age']}")
     (folder / "participants.csv").write_text("\n".join(rows))
+
+
+def designed(folder, source, name, columns):
+    """Simulated recordings with four channels, under names and with a table that give a design."""
+    rows, entries = [], registry.get("simulated", seconds=5, sfreq=100, **source).entries()
+    for entry in entries:
+        cells = vars(entry) | entry.covariates
+        write_edf(folder / f"{name.format(**cells)}.edf", entry.load().data[:4])
+        rows.append({header: cells[key] for header, key in columns.items()})
+    pd.DataFrame(rows).to_csv(folder / "participants.csv", index=False)
 
 
 def as_published(shared, root):
@@ -93,6 +106,17 @@ def prepare(page, folder, request):
     """The files that a page takes for granted. Gives the names that its Python does."""
     if page.name == "ds004504.md":
         as_published(request.getfixturevalue("shared"), folder / "ds004504")
+    people = {"id": "subject", "Group": "group", "Age": "age"}
+    if page.name == "visits.md":
+        source = {"subjects": 4, "visits": 3}
+        designed(folder / "followed", source, "{subject}_visit{visit}", people | {"Visit": "visit"})
+    if page.name == "centres.md":
+        source = {"subjects": 4, "centres": 2}
+        designed(folder / "hospitals", source, "{subject}", people | {"Hospital": "centre"})
+        for seed, name in enumerate(("north", "south")):
+            spec = study("dfa", preprocess=[{"plugin": "pick_channels", "channels": ["O1"]}])
+            spec["source"]["seed"] = seed
+            registry.run(spec, name, jobs=1)
     for name, count in (("recordings", 4), ("healthy", 8)):
         cohort(folder / name, count)
     for seed, name in enumerate(("visit1", "visit2", "another", "new/patient")):
@@ -126,6 +150,9 @@ def test_every_command_and_snippet_runs(page, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # Starting workers would be most of the time.
     names = prepare(page, tmp_path, request)
+    for _, text in blocks(page, "toml"):
+        if name := re.match(r"# (\w+\.toml)\n", text):
+            (tmp_path / name[1]).write_text(text, encoding="utf-8")
     for language, text in blocks(page, "sh|python"):
         if language == "python":
             exec(text, names)

@@ -49,8 +49,12 @@ _TRAITS = {
         lambda top: 0.01 * top,
         "Bring them to one rate under [[preprocess]]; the amplifiers may still differ",
     ),
-    "highpass": _Trait("passband", "high-pass filter", "{:.2g} Hz", lambda _: 0.2, _SAME_BAND),
-    "lowpass": _Trait("passband", "low-pass filter", "{:.0f} Hz", lambda top: top / 10, _SAME_BAND),
+    "highpass": _Trait(
+        "passband", "the stated high-pass filter", "{:.2g} Hz", lambda _: 0.2, _SAME_BAND
+    ),
+    "lowpass": _Trait(
+        "passband", "the stated low-pass filter", "{:.0f} Hz", lambda top: top / 10, _SAME_BAND
+    ),
     "bandwidth": _Trait(
         "passband", "the recorded bandwidth", "{:.0f} Hz", lambda top: top / 5, _SAME_BAND
     ),
@@ -105,8 +109,11 @@ def confounds(subjects: Subjects, quality: pd.DataFrame) -> list[Confound]:
     numbers = quality.assign(
         interpolated=list(map(len, bad)), components=[sum(map(int, own)) for own in removed]
     )
-    for edge in ("lowpass", "bandwidth"):  # Beyond this they only repeat a difference in rate.
-        numbers[edge] = numbers[edge].clip(upper=numbers["sfreq"].min() / 2)
+    # A file that states no filter counts as unfiltered. Above the lowest Nyquist frequency, an
+    # edge would only repeat a difference in rate.
+    top = numbers["sfreq"].min() / 2
+    numbers = numbers.fillna({"highpass": 0, "lowpass": top})
+    numbers[["lowpass", "bandwidth"]] = numbers[["lowpass", "bandwidth"]].clip(upper=top)
     found += _in_one_channel(subjects, bad)
     found += [_in_numbers(subjects, _TRAITS[k], numbers[k].to_numpy(float)) for k in _TRAITS]
     firsts: dict[str, Confound] = {}

@@ -122,8 +122,8 @@ def statistics_section(preset: Preset, entries: Sequence[Entry]) -> str:
     if len(order) < 2:
         section = f"[statistics]\n{preset.statistics(2)}"
         return (
-            "# No two groups were found. To compare some, set `participants` and `group`\n"
-            "# (a table, and its column) under [source], and uncomment this:\n"
+            "# No two groups were found. To compare some, name their column as `group` under\n"
+            "# [source] (for recordings, a column of the table `participants`). Then uncomment:\n"
             + "".join(f"# {line}\n" for line in section.splitlines())
             + proposals * bool(tests)
         )

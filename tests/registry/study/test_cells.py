@@ -1,0 +1,58 @@
+import warnings
+
+import pytest
+
+from eegplug.core import Entry
+from eegplug.registry.study.cells import understood
+
+
+def cleaned(header, cells):
+    entries = [Entry(f"s{n}", f"s{n}", None, "", {header: cell}) for n, cell in enumerate(cells)]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = [entry.covariates[header] for entry in understood(entries)]
+    return found, " ".join(str(one.message) for one in caught)
+
+
+@pytest.mark.parametrize(
+    ("header", "odd", "becomes"),
+    [
+        ("Age", "89+", "89"),
+        ("Age", "> 90", "90"),
+        ("Age (years)", "72 y", "72"),
+        ("Edad", "20-25", "22.5"),
+        ("Age", "999", ""),
+        ("Age", "1950", ""),
+        ("Age", "unknown", ""),
+        ("MMSE", "24/30", "24"),
+        ("MMSE", "99", ""),
+        ("MMSE", "-1", ""),
+        ("Tau", "-999", ""),
+        ("Tau", "refused", ""),
+    ],
+)
+def test_an_odd_cell_is_understood_or_named(header, odd, becomes):
+    found, message = cleaned(header, [odd, "21", "25", "28", "30"])
+    assert found == [becomes, "21", "25", "28", "30"]
+    assert f"{odd!r} (s0) is taken as {becomes or 'missing'}" in message
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Age", ["99", "71", "80,5"]),
+        ("Age", ["840", "900", "999"]),
+        ("Tau", ["999", "400", "1200"]),
+        ("z", ["-1", "0.4", "2"]),
+        ("APOE", ["3/3", "3/4", "4/4"]),
+        ("Sex", ["1", "2", "1"]),
+        ("Sexo", ["H", "M", "M"]),
+    ],
+)
+def test_cells_that_only_look_odd_stay(header, cells):
+    assert cleaned(header, cells) == (cells, "")
+
+
+def test_each_sex_gets_one_spelling():
+    assert cleaned("Sex", ["F", "Female", "m", "M", "M", "woman"])[0] == list("FFMMMF")
+    assert cleaned("Sexo", ["H", "M", "Mujer", "Hombre"])[0] == list("HMMH")
+    assert "among them 'x'" in cleaned("Gender", ["F", "M", "x"])[1]

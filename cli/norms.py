@@ -6,14 +6,13 @@ from typing import Annotated, Any
 
 import typer
 
-from .studies import Jobs, Scheduler, Spec
+from .studies import Age, Jobs, Scheduler, Spec
 
 app = typer.Typer(
     help="Build norms from healthy recordings, and compare people with them.", no_args_is_help=True
 )
 File = Annotated[Path, typer.Argument(help="The database.")]
 Recordings = Annotated[list[Path], typer.Argument(help="Files, or folders of them.")]
-Age = Annotated[float | None, typer.Option(min=0, max=130, help="The person's age, in years.")]
 
 
 def _built(database: Any, file: Path) -> None:

@@ -14,6 +14,7 @@ from ..core import SpecError
 Spec = Annotated[Path, typer.Argument(help="The run spec: TOML, YAML or JSON.")]
 Out = Annotated[Path, typer.Option(help="The folder for the results.")]
 Jobs = Annotated[int | None, typer.Option(help="How many cores to use; all, by default.")]
+Age = Annotated[float | None, typer.Option(min=0, max=130, help="The person's age, in years.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this cluster, not on this machine.")
 ]
@@ -72,17 +73,22 @@ def predict(
     recordings: Annotated[list[Path], typer.Argument(help="Files, or folders of them.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     jobs: Jobs = None,
+    age: Age = None,
+    out: Annotated[Path | None, typer.Option(help="A folder for a page about each.")] = None,
 ) -> None:
     """Apply a run's classifier to recordings. For research: it is no diagnosis."""
-    found = registry.predict(folder, *recordings, jobs=jobs, progress=True)
+    found = registry.predict(folder, *recordings, jobs=jobs, progress=True, age=age, out=out)
     made = [one for one in found if one.predicted is not None]
     if as_json:
-        keys = ("recording", "predicted", "probabilities")
-        print(json.dumps([{key: getattr(one, key) for key in keys} for one in made], indent=1))
+        print(json.dumps([one.as_json() for one in made], indent=1))
     else:
         for one in made:
             chances = ", ".join(f"{name} {p:.2f}" for name, p in one.probabilities.items())
-            print(f"{one.recording}: {one.predicted} ({chances})")
+            unlike = f"; unreliable: unlike the training set in {', '.join(one.unlike_training)}"
+            print(
+                f"{one.recording}: {one.predicted} ({chances}){unlike * bool(one.unlike_training)}"
+            )
+        print(made[0].validation + f"\nReport: {out and out / 'report.html'}" * bool(out))
         print("eegplug is a research tool, not a medical device; this is no diagnosis.")
     raise typer.Exit(3 if len(made) < len(found) else 0)
 

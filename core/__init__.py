@@ -6,7 +6,7 @@ from .errors import DataError, EegplugError, EegplugWarning, SpecError, unknown,
 from .executor import Executor, Workers
 from .harmonisation import Harmoniser
 from .hooks import hookimpl
-from .learning import Classifier, Selector, Validation
+from .learning import Classifier, Embedding, Families, Regressor, Selector, Validation
 from .measures import (
     Analysis,
     Chronnectomic,
@@ -69,10 +69,12 @@ __all__ = [
     "EegplugError",
     "EegplugWarning",
     "Effect",
+    "Embedding",
     "Entry",
     "EpochFilter",
     "Executor",
     "Exhibit",
+    "Families",
     "Feature",
     "Harmoniser",
     "Label",
@@ -88,6 +90,7 @@ __all__ = [
     "Preprocessor",
     "Preset",
     "Recording",
+    "Regressor",
     "Reliability",
     "Removal",
     "Scores",

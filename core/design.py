@@ -37,11 +37,17 @@ _FIRST = (
     r"baseline|base|basale?|lineabase|bl|pre\w*|prae?|prima|before|antes|voo?r\w*|avant|initial"
     r"|test",
 )
+_LAST = (
+    r"during|durante|pendant|wahrend|mid\w*|intra\w*|peri\w*",
+    r"post\w*|after|despues|apres|nach\w*|dopo|retest",
+    r"(fo|fu|final|end)\w*",
+)
+_MONTH = 365.25 / 12
 _DAYS = {
     "d|days?|dias?|tage?|jours?|giorn[oi]|dag(en)?": 1,
     "w|wks?|weeks?|weken|wochen?|semanas?|semaines?|settiman[ae]": 7,
-    "m|mo|mes(es|e|i)?|months?|monate?|mois|maand(en)?": 30.4,
-    "y|yrs?|years?": 365,
+    "m|mo|mes(es|e|i)?|months?|monate?|mois|maand(en)?": _MONTH,
+    "y|yrs?|years?": 365.25,
 }
 
 
@@ -64,15 +70,28 @@ def eyes(label: str) -> str | None:
     return None
 
 
+def _days_per_unit(label: str) -> float | None:
+    word = re.sub(r"^ses|\d", "", _plain(label))
+    return next((days for unit, days in _DAYS.items() if re.fullmatch(unit, word)), None)
+
+
+def months(label: str) -> float | None:
+    """The time that a visit's name states, as baseline, M6 and year2 do."""
+    numbers, days = re.findall(r"\d{1,9}", label), _days_per_unit(label)
+    if len(numbers) == 1 and days:
+        return int(numbers[0]) * days / _MONTH
+    return 0 if not numbers and re.fullmatch(_FIRST[1], _plain(label).removeprefix("ses")) else None
+
+
 def visit_order(labels: Iterable[str]) -> list[str]:
     """The distinct visits in time: baseline or pre first, then by their numbers, then the rest."""
 
     def when(label: str) -> tuple[int, list[float], str]:
         word = re.sub(r"^ses|\d", "", _plain(label))
-        days = next((days for unit, days in _DAYS.items() if re.fullmatch(unit, word)), 1)
-        numbers = [days * int(digits) for digits in re.findall(r"\d{1,9}", label)]
+        numbers = [(_days_per_unit(label) or 1) * int(n) for n in re.findall(r"\d{1,9}", label)]
         early = (stage for stage, words in enumerate(_FIRST) if re.fullmatch(words, word))
-        return next(early, 2 if numbers else 3 + word.startswith(("fo", "fu"))), numbers, label
+        late = (3 + stage for stage, words in enumerate(_LAST) if re.fullmatch(words, word))
+        return next(early, 2 if numbers else next(late, 4)), numbers, label
 
     return sorted(set(labels), key=when)
 

@@ -2,18 +2,71 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from .method import Method
 from .recording import Array
 from .results import Predictions
 
 
-class Classifier(Method):
+class Families(NamedTuple):
+    """What a model is told of its z-scored features, one element for each."""
+
+    labels: NDArray[np.intp]
+    """Equal for the features of one measure."""
+    weights: Array
+    """Multiply by these to put a family's features on their proper, common scale. Mostly 1."""
+
+
+class Learner(Method):
+    """A model that may be told which of its features belong together."""
+
+    _families: Families | None = PrivateAttr(None)
+
+    @property
+    def families(self) -> Families | None:
+        return self._families
+
+    def told(self, families: Families) -> Self:
+        """A copy whose `families` are those of the features that it is about to be given."""
+        copy = self.model_copy()
+        copy._families = families
+        return copy
+
+
+class Regressor(Learner):
+    """A model that estimates a score."""
+
+    kind = "regressor"
+    usual: ClassVar[bool] = False
+    """Whether a spec that names no model gets this one."""
+
+    @abstractmethod
+    def estimator(self, seed: int) -> Any:
+        """A new, unfitted scikit-learn regressor."""
+
+
+class Embedding(Method):
+    """A way to turn covariances into features. They come as logarithms, (subjects, n, n)."""
+
+    kind = "embedding"
+    usual: ClassVar[bool] = False
+    """Whether a spec that names no embedding gets this one."""
+
+    def reference(self, logs: Array) -> Array:
+        """The matrix that it learns from the training subjects, if it needs one."""
+        return np.eye(logs.shape[-1])
+
+    @abstractmethod
+    def __call__(self, logs: Array, reference: Array) -> Array:
+        """Symmetric matrices of the same shape, whose elements are the features."""
+
+
+class Classifier(Learner):
     """A model that tells groups apart."""
 
     kind = "classifier"

@@ -17,7 +17,7 @@ from .errors import SpecError, warn
 from .method import Method
 from .parameters import Band, Several
 from .recording import Array, Layout, Signal, Windows
-from .results import BROADBAND, Values, mean_over_epochs
+from .results import BROADBAND, Use, Values, mean_over_epochs
 
 Bounds = tuple[float, float]
 CYCLES = 5
@@ -27,7 +27,10 @@ class Measure(Method):
     """Anything that can stand under [[measures]]."""
 
     unit: ClassVar[str] = ""
+    is_log_matrix: ClassVar[bool] = False
+    """Whether its channels and pairs are the logarithm of a covariance, which models embed."""
     label: str | None = Field(None, min_length=1, description="Its name in the results.")
+    used_for: Use = Field("both", description="Whether it is tested, given to models, or both.")
 
     def quantity(self) -> str:
         """What a sentence calls its values, where that depends on the parameters."""

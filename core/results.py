@@ -11,6 +11,7 @@ from .errors import warn
 from .recording import Array
 
 Level = Literal["channel", "pair", "region", "region_pair", "state", "global"]
+Use = Literal["both", "statistics", "classification"]
 BROADBAND = "broadband"
 
 
@@ -70,6 +71,9 @@ class Variable(NamedTuple):
     words: str = ""
     """What a sentence calls it, if not its family."""
     summary: str = ""
+    used_for: Use = "both"
+    is_log_matrix: bool = False
+    harmonised: bool = False
 
 
 class Predictions(NamedTuple):

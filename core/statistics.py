@@ -11,9 +11,10 @@ from .method import Method
 from .recording import Array
 from .results import Effect, Outcome
 
-SUBJECT, VISIT = "(subject)", "(visit)"
-"""The two more columns of a test that is `per_visit`: whose each row is, as a number, and the
-position of its visit among the study's, from 0."""
+SUBJECT, VISIT, TIME = "(subject)", "(visit)", "(time)"
+"""The further columns of a test that is `per_visit`: whose each row is, as a number; the position
+of its visit among the study's, from 0; and the time that the visit's name gives, or else that
+position again."""
 
 
 class StatisticalTest(Method):
@@ -56,7 +57,9 @@ class StatisticalTest(Method):
 
         For a test of all groups, `positive` says whether the first one's mean is higher.
         """
-        if len(groups) != 2:
+        if len(groups) > 2:
+            return f"{self.finding} among {', '.join(groups[:-1])} and {groups[-1]}"
+        if len(groups) < 2:
             return self.finding
         return f"is {'higher' if positive else 'lower'} in {groups[0]} than in {groups[1]}"
 

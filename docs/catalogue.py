@@ -13,8 +13,8 @@ INTRODUCTION = """\
 
 `python docs/catalogue.py` writes this page from the plugins; `eegplug show NAME` gives the same for
 one method, and for those of other packages. [Methods](methods.md) lists where eegplug departs from
-the source works. Every measure also takes a `label`. The volume and page numbers have not been
-checked against the journals.
+the source works. Every measure also takes `label` and `used_for`. The volume and page numbers have
+not been checked against the journals.
 """
 
 
@@ -30,7 +30,7 @@ def entry(method):
         default, allowed = setting(field)
         shown = "required" if field.is_required() else default and f"`{default}`"
         rows += [f"| `{key}` | {shown} | {plain(allowed)} | {plain(field.description)} |"] * (
-            key != "label"
+            key not in ("label", "used_for")
         )
     table = "\n".join(["| Parameter | Default | Allowed | Meaning |", "|---|---|---|---|", *rows])
     references = f"References: {'; '.join(method.references)}."

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from ..core import DataError, EegplugError, SpecError, unknown, warn
 from .catalogue.building import in_scope
 from .execution.kept_warnings import kept_and_shown
-from .execution.output_folder import RECORD, Folder, write_atomically
+from .execution.output_folder import publish_pages, write_atomically
 from .execution.pool import Pool
 from .measuring.new_recordings import matched, origin
 from .normative.comparing import Comparison, Deviation, compared, other_reference
@@ -21,7 +21,7 @@ from .normative.database import Database, Validated, fitted, leave_one_out, load
 from .normative.people import Person, examine_all
 from .report import norms_pages
 from .spec import Norms, SpecLike, load_spec
-from .study.preflight import list_entries
+from .study.preflight import listed
 
 __all__ = [
     "Comparison",
@@ -56,7 +56,7 @@ def build(
     with in_scope():
         settings = spec.norms or Norms()
     spec = spec.model_copy(update={"norms": settings})
-    entries = list_entries(spec)
+    entries = listed(spec).entries
     groups = {entry.group.casefold(): entry.group for entry in entries if entry.group}
     for group in settings.groups or ():
         if group.casefold() not in groups:
@@ -140,8 +140,6 @@ def compare(
     With `out`, that folder gets comparison.json, and a report that shows them as a course.
     """
     database = load(file)
-    if out and (Path(out) / RECORD).exists():
-        raise SpecError(f"{out} holds a run's results. Choose another folder.")
     if database.about["simulated"]:
         warn("these norms are of simulated recordings, and say nothing about a person")
     spec, entries = matched(database.about | {"needed_channels": []}, recordings)
@@ -164,8 +162,7 @@ def compare(
             "comparison.json": json.dumps([one.as_json() for one in comparisons], indent=1),
             "report.html": norms_pages.compare_page(database, comparisons),
         }
-        with (folder := Folder(Path(out))).claimed(tuple(texts)):
-            folder.publish({name: _writer(text.encode()) for name, text in texts.items()})
+        publish_pages(Path(out), texts)
     return comparisons
 
 

@@ -1,32 +1,24 @@
 """Applying a run's model to new recordings."""
 
+import json
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from ..core import CohortAnalysis, DataError, warn
+from ..core import CohortAnalysis, DataError, SpecError, warn
 from .classification.model import load_model
+from .classification.prediction import Prediction, Predictor
 from .execution.cache import Cache
 from .execution.kept_warnings import by_note
+from .execution.output_folder import publish_pages
 from .execution.pool import Pool
 from .measuring import stored_fit
 from .measuring.loading import refuse_if_none_left
 from .measuring.new_recordings import matched
 from .measuring.worker import Plan, measure_all
+from .study import covariates
 from .study.table import KEYS, Table
-
-
-class Prediction(NamedTuple):
-    recording: str
-    predicted: str | None
-    """None if the recording was refused; `reason` then says why."""
-    probabilities: dict[str, float]
-    features: dict[tuple[str, ...], float]
-    """What the model was given, by measure, band, level, site, site2 and statistic."""
-    reason: str = ""
 
 
 def predict(
@@ -34,18 +26,19 @@ def predict(
     *recordings: Any,
     jobs: int | None = None,
     progress: bool = False,
+    age: float | None = None,
+    out: str | os.PathLike[str] | None = None,
 ) -> list[Prediction]:
-    """Classify recordings (paths, or MNE objects) with the model of the run in `folder`."""
+    """Classify recordings (paths, or MNE objects) with the model of the run in `folder`.
+
+    With `out`, that folder gets predictions.json, and a report with a page for each recording.
+    """
+    if age is not None and not 0 <= age <= 130:
+        raise SpecError(f"the age must be in years, not {age}")
     stored = load_model(Path(folder))
-    about = stored.about
-    if about["simulated"]:
-        warn("this model was trained on simulated recordings, and says nothing about a person")
-    if about.get("harmonised"):
-        warn(
-            "this model was trained on harmonised values, and new recordings are not harmonised: "
-            "whatever sets their centre apart shifts the probabilities"
-        )
-    spec, entries = matched(about, recordings)
+    for caution in stored.cautions():
+        warn(caution)
+    spec, entries = matched(stored.about, recordings)
     pool = Pool(jobs, progress)
     fits = {
         at: stored_fit.load_fit(Path(folder) / stored_fit.FILE, measure, spec.preprocess)
@@ -55,43 +48,31 @@ def predict(
     plan = replace(Plan.of(spec, Cache(None), pool.threads(len(entries))), fits=fits)
     measured = measure_all(plan, entries, pool)
 
-    table, keys = (
-        Table.of_results(spec.measures, entries, measured),
-        [tuple(key) for key in about["features"]],
-    )
-    known = {
-        key: at for at, key in enumerate(table.variables[KEYS].itertuples(index=False, name=None))
-    }
-    furthest = np.linalg.norm(about["training"]["z"], axis=1).max()
+    table, predictor = Table.of_results(spec.measures, entries, measured), Predictor(stored)
+    keys = list(table.variables[KEYS].itertuples(index=False, name=None))
     predictions = []
-    for row, result in enumerate(measured):
-        x = np.append(table.values[row], np.nan)[[known.get(key, -1) for key in keys]]
-        missing = int(np.isnan(x).sum())
-        if not result.error and missing > len(x) / 2:
-            result.error = DataError(
-                "; ".join(["most of the model's features have no value", *result.notes])
-            )
+    for entry, result, row in zip(entries, measured, table.values, strict=True):
+        years = covariates.age_of(entry) if age is None else age
+        try:
+            if not result.error:
+                predictions.append(predictor(result, dict(zip(keys, row, strict=True)), years))
+        except DataError as error:
+            result.error = error
         if result.error:
             predictions.append(Prediction(result.name, None, {}, {}, str(result.error)))
-            continue
-        if missing:
-            result.notes.append(
-                f"{missing} of {len(x)} features have no value, and get the training median"
-            )
-        if np.linalg.norm(stored.model.scaling(x)) > 2 * furthest:
-            result.notes.append(
-                "it is unlike every training recording, so its probabilities mean little"
-            )
-        chances = dict(
-            zip(about["classes"], stored.model.probabilities(x[None])[0].tolist(), strict=True)
-        )
-        best = max(chances, key=lambda name: chances[name])
-        predictions.append(
-            Prediction(result.name, best, chances, dict(zip(keys, x.tolist(), strict=True)))
-        )
     refuse_if_none_left(measured)
-    for line in by_note(
-        {r.name: [f"refused: {r.error}"] if r.error else r.notes for r in measured}
-    ):
+    notes = {
+        one.recording: [f"refused: {one.reason}"] if one.reason else one.warnings
+        for one in predictions
+    }
+    for line in by_note(notes):
         warn(line)
+    if out:
+        from .report.person_page import person_pages
+
+        made = [one.as_json() for one in predictions if one.predicted is not None]
+        page = person_pages(stored, predictions, measured)
+        publish_pages(
+            Path(out), {"predictions.json": json.dumps(made, indent=1), "report.html": page}
+        )
     return predictions

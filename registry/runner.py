@@ -23,12 +23,14 @@ from .spec import RunSpec, SpecLike, load_spec
 from .study.analysis import Study, analysed
 from .study.demographics import demographics
 from .study.design import design_table
-from .study.preflight import list_entries
+from .study.preflight import listed
 from .study.quality import warn_of
 from .study.statistics import public
 from .study.table import Table
 from .study.tabulated import tabulated
 from .validator import check_before_reading
+
+_TABLE_OF = {"classification": "predictions", "regression": "estimates"}
 
 
 def run(
@@ -54,7 +56,7 @@ def run(
 
 
 def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> Results:
-    entries = list_entries(spec)
+    spec, entries, unselected = listed(spec)
     order = check_before_reading(spec, entries)
     cache = Cache(folder.cache.absolute() if folder else None)
     with (
@@ -71,11 +73,15 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
             warn_of(measured)
             table = Table.of_results(spec.measures, entries, measured)
 
-        study, record = analysed(spec, table, measured, order), record_of(spec, entries, measured)
-        classified = _classified(spec, study, pool, record)
+        study, record = (
+            analysed(spec, table, measured, order, unselected),
+            record_of(spec, entries, measured),
+        )
+        classified, regressed = (
+            _learnt(spec, section, study, pool, cache, record) for section in _TABLE_OF
+        )
         shown = exhibits(plan, entries, measured) if folder and plan else {}
         design = design_table(entries)
-        remarks = {"harmonised": spec.harmonise is not None, "simulated": record["simulated"]}
         results = Results(
             table.tidy(),
             None if study.rows is None else public(study.rows),
@@ -86,8 +92,9 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
             classified.predictions if classified else None,
             classified.summary if classified else None,
             design,
-            *wide_tables(study.everyone.table, design, **remarks),
+            *wide_tables(study.everyone.table, design, record["simulated"]),
             study.as_json(),
+            *regressed or (),
         )
         if folder:
             from .report import render
@@ -98,22 +105,27 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
     return results
 
 
-def _classified(spec: RunSpec, study: Study, pool: Pool, record: dict[str, Any]) -> Any:
-    if not (settings := spec.classification):
+def _learnt(
+    spec: RunSpec, section: str, study: Study, pool: Pool, cache: Cache, record: dict[str, Any]
+) -> Any:
+    """The result of [classification] or [regression]; None if there is none."""
+    if not (settings := getattr(spec, section)):
         return None
     from .classification.evaluation import classify
     from .classification.problem import under_its_condition
+    from .classification.regression import regress
 
+    learn: Any = classify if settings is spec.classification else regress
     try:
         subjects = under_its_condition(settings, study.as_measured)
         same_person = study.identities.same_person
-        classified = classify(settings, subjects, spec.seed, pool, same_person, spec.harmonise)
+        result = learn(settings, subjects, spec.seed, pool, same_person, spec.harmonise, cache)
     except EegplugError as error:  # The measures and statistics are still worth having.
-        warn(f"no classification: {error}")
-        record["failures"].append(f"classification: {error}")
+        warn(f"no {section}: {error}")
+        record["failures"].append(f"{section}: {error}")
         return None
-    record["tables"].append("predictions")
-    return classified
+    record["tables"].append(_TABLE_OF[section])
+    return result
 
 
 def _model_files(
@@ -130,6 +142,5 @@ def _model_files(
     if classified:
         from .classification.model import model_files
 
-        layouts = [result.as_read for result in measured if result.as_read and not result.error]
-        files |= model_files(spec, classified, layouts, files.get(stored_fit.FILE))
+        files |= model_files(spec, classified, measured, files.get(stored_fit.FILE))
     return files

@@ -45,7 +45,7 @@ def starter_spec(
     found: Source = get(table["plugin"], **{k: v for k, v in table.items() if k != "plugin"})
     every = found.entries()
     selection = proposals.eyes_closed(every)
-    entries, layouts = designed(every, selection), []
+    entries, layouts = designed(every, selection)[0], []
     if recorded := not isinstance(found, TableSource):
         readings = read_all(entries, None, progress)
         warn_of(readings)
@@ -62,6 +62,7 @@ def starter_spec(
         proposals.harmonise_section(entries),
         proposals.statistics_section(chosen, entries),
         proposals.classification_section(chosen, entries),
+        proposals.regression_section(entries),
     ]
     text = "\n\n".join(section.strip() for section in sections if section) + "\n"
     _warn_as_validate_would(load_spec(tomllib.loads(text) | {"source": found}), layouts)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .execution.pool import Pool
 from .measuring.loading import Reading, check, read, refuse_if_none_left
 from .measuring.stored_fit import load_fit
 from .spec import RunSpec, SpecLike, load_spec
-from .study.preflight import check_against_subjects, list_entries
+from .study.preflight import check_against_subjects, listed
 from .study.quality import warn_of
 from .study.subjects import Subjects
 from .study.table import Table
@@ -32,7 +33,7 @@ class Survey:
 def validate(spec: SpecLike, *, progress: bool = False) -> Survey:
     """Validate a spec, read each recording, and warn of whatever a run would meet."""
     spec = load_spec(spec)
-    entries = list_entries(spec)
+    spec, entries, _ = listed(spec)
     groups = check_before_reading(spec, entries)
     for measure in spec.measures:
         if isinstance(measure, CohortAnalysis) and measure.fitted:
@@ -51,15 +52,17 @@ def validate(spec: SpecLike, *, progress: bool = False) -> Survey:
 def check_before_reading(spec: RunSpec, entries: Sequence[Entry]) -> list[str]:
     """Refuse what the source's list alone rules out. Gives the groups, the reference first."""
     groups = check_against_subjects(spec, entries)
-    if spec.classification:
+    if spec.classification or spec.regression:
         from .classification.problem import pose, under_its_condition
+        from .classification.regression import pose_regression
 
-        everyone = Subjects(
-            Table.of_values(entries, [], np.empty((len(entries), 0))), range(len(entries)), groups
-        )
-        with collected([]):  # The run says which condition it takes.
-            subjects = under_its_condition(spec.classification, everyone.apart(spec.design))
-        pose(spec.classification, subjects.entries, spec.seed)
+        table = Table.of_values(entries, [], np.empty((len(entries), 0)))
+        conditions = Subjects(table, range(len(entries)), groups).apart(spec.design)
+        posed: Any
+        for settings, posed in ((spec.classification, pose), (spec.regression, pose_regression)):
+            with collected([]):  # The run says what it assumes.
+                if settings:
+                    posed(settings, under_its_condition(settings, conditions).entries, spec.seed)
     return groups
 
 

@@ -78,7 +78,15 @@ def interface():
                 if inspect.isfunction(member)
                 else [name]
             )
-    for section in ("Epochs", "Regions", "Statistics", "Classification", "Norms", "Selection"):
+    for section in (
+        "Epochs",
+        "Regions",
+        "Statistics",
+        "Classification",
+        "Norms",
+        "Selection",
+        "Regression",
+    ):
         lines += _fields(f"spec {section.lower()}", getattr(spec, section))
     for method, package, _ in registry.methods():
         lines += _fields(f"{method.kind} {method.name}", method) if package == "eegplug" else ()

@@ -1,7 +1,10 @@
 from collections.abc import Sequence
+from itertools import pairwise
 
 from ...core import Layout, Method, Preset, hookimpl
 from ._common import bands_line, epochs, live_channels_alone, lowest_rate, preparation
+
+_HALF_OCTAVES = (2, 2.83, 4, 5.66, 8, 11.3, 16, 22.6, 32)
 
 
 class Screening(Preset):
@@ -23,6 +26,10 @@ class Screening(Preset):
         coherence = f'[[measures]]\nplugin = "coherence"\n{bands}\northogonalize = false'
         if any(len(layout.channels) < 2 for layout in layouts):
             coherence = "# No coherence: some recordings have a single channel."
+        covariance = f'[[measures]]\nplugin = "covariance"\n{bands}\nused_for = "classification"'
+        if any(len(layout.channels) < 3 for layout in layouts):
+            covariance = "# No covariance: some recordings have under three channels."
+        edges = [edge for edge in _HALF_OCTAVES if edge < lowest_rate(layouts) / 2]
         return f"""\
 {preparation(layouts, 0.5, 40)}
 
@@ -37,27 +44,45 @@ plugin = "band_power"
 relative = true
 total = [1, {top}]
 log = true
+used_for = "statistics"
 
 [[measures]]
 plugin = "band_ratio"    # theta over alpha
 log = true
+used_for = "statistics"
 
 [[measures]]
 plugin = "alpha_frequency"
+used_for = "statistics"
 
 [[measures]]
 plugin = "median_frequency"
 band = [1, {top}]
+used_for = "statistics"
 
 # Loss of complexity.
 [[measures]]
 plugin = "sample_entropy"
+used_for = "statistics"
 
 [[measures]]
 plugin = "lempel_ziv"
+used_for = "statistics"
 
 # Loss of synchrony.
 {coherence}
+
+# With coherence, these two are what the classifier is given.
+[[measures]]
+plugin = "band_power"
+label = "half_octave_power"
+bands = {list(map(list, pairwise(edges)))}
+relative = true
+total = [2, {edges[-1]}]
+log = true
+used_for = "classification"
+
+{covariance}
 """
 
     def statistics(self, groups: int) -> str:
@@ -65,9 +90,9 @@ plugin = "lempel_ziv"
 
     def classification(self) -> str:
         return """\
-selectors = ["k_best"]
-keep_all = true    # all the features are a candidate too
-classifiers = ["logistic_l2", "svm"]
+classifiers = ["averaged_ridge"]    # one model for each measure, and the mean of their scores
+means = false    # channels and pairs, without their means over regions
+embedding = "log_euclidean"    # or "tangent_space"
 validation = "nested"
 permutations = 0    # 199 gives a p-value, at 200 times the cost
 """

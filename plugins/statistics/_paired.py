@@ -7,6 +7,10 @@ from pydantic import Field
 from ...core import StatisticalTest
 
 
+def _called(word: str) -> str:
+    return f"visit {word}" if word.isdigit() else word
+
+
 class Paired(StatisticalTest):
     compares = "within"
     examples = ({"first": "eyesopen", "second": "eyesclosed"},)
@@ -18,10 +22,10 @@ class Paired(StatisticalTest):
 
     @property
     def finding(self) -> str:
-        return f"differs between {self.first} and {self.second}"
+        return f"differs between {_called(self.first)} and {_called(self.second)}"
 
     def says(self, term: str, positive: bool, groups: Sequence[str]) -> str:
-        return f"{self.finding} (higher in {self.first if positive else self.second})"
+        return f"{self.finding} (higher in {_called(self.first if positive else self.second)})"
 
     def conditions(self) -> tuple[str, str]:
         return self.first, self.second

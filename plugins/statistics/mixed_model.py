@@ -16,6 +16,7 @@ from ...core import (
     hookimpl,
 )
 from ...core.statistics import SUBJECT, VISIT
+from ...core.statistics import TIME as ELAPSED
 from . import _random_intercept
 from ._intervals import t_effect
 from ._linear import adjustments, basis_of, in_first, numeric, residuals
@@ -27,7 +28,7 @@ class MixedModel(StatisticalTest):
     """How two groups differ and change over visits, with a random intercept for each subject.
 
     The model is value ~ group * time + covariates, fitted by restricted maximum likelihood.
-    Subjects may miss visits, and may change group. Time counts from its smallest value, so
+    Subjects may miss visits. Time counts from its smallest value, so
     "group" is the difference at the start, "time" is the slope in the reference group, and
     "group × time" is the other group's slope less that one. With one group there is only "time".
 
@@ -53,7 +54,7 @@ class MixedModel(StatisticalTest):
 
     covariates: Several[str] = Field((), description="Columns to adjust for, such as age and sex.")
     time: str | None = Field(
-        None, description="A numeric column, such as months. Without it, visits count 0, 1, 2."
+        None, description="A numeric column, such as months; by default, from the visits' names."
     )
 
     @classmethod
@@ -79,7 +80,7 @@ class MixedModel(StatisticalTest):
         self, samples: Sequence[Array], table: Mapping[str, Array], seed: int
     ) -> Mapping[str, Effect]:
         y = np.vstack(samples)
-        time = numeric(table, self.time or VISIT)
+        time = numeric(table, self.time or (ELAPSED if ELAPSED in table else VISIT))
         terms = {TIME: time - time.min()}
         if len(samples) > 1:
             first = in_first(samples)[:, None]

@@ -8,19 +8,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
-from ...core import Array, Harmoniser, SpecError
+from ...core import Array, Harmoniser
 from ..catalogue.plain_data import describe
+from ..execution.cache import Cache
 from ..execution.pool import Pool
 from ..spec import Classification
 from ..spec.result_names import method_names
 from ..study import covariates
-from ..study.harmonising import Harmonising
 from ..study.subjects import Subjects
 from ..study.table import KEYS
-from .problem import Problem, pose, splits
+from . import scores
+from .features import Embedded
+from .material import Material
+from .patterns import patterns
+from .problem import gathered, pose, reuse, splits, tested_in
 from .procedure import ALL, Model, Pair, Procedure
-from .scores import confusion, intervals, scores
 
 
 class Fold(NamedTuple):
@@ -33,44 +37,129 @@ class Fold(NamedTuple):
 class Classified:
     summary: dict[str, Any]
     predictions: pd.DataFrame
-    best: Pair
+    material: Material
     model: Model
-    """The procedure's result on all the subjects. No figure comes from it."""
+    """The procedure's result on all the subjects. No figure of accuracy comes from it."""
     x: Array
-    y: Any
-    features: pd.DataFrame
+    """What that model was trained on."""
+    embedded: Embedded | None
 
 
-class Material(NamedTuple):
-    """What the procedure is trained and tested on."""
-
-    x: Array
-    problem: Problem
-    harmonising: Harmonising | None = None
-
-    def for_training(self, test: Any) -> tuple[Array, Any]:
-        """The values as a fit without the tested subjects makes them, and who trains."""
-        train = ~test & self.problem.trains
-        return self.harmonising(self.x, train) if self.harmonising else self.x, train
+def classify(
+    settings: Classification,
+    subjects: Subjects,
+    seed: int,
+    pool: Pool,
+    same_person: Sequence[Sequence[str]] = (),
+    harmoniser: Harmoniser | None = None,
+    cache: Cache = Cache(None),  # noqa: B008 (immutable)
+) -> Classified:
+    problem = pose(settings, subjects.entries, seed, same_person)
+    material = Material.of(settings, subjects, problem, harmoniser)
+    selectors = method_names(settings.selectors)
+    procedure = Procedure(
+        {**({ALL: None} if settings.keep_all or not selectors else {}), **selectors},
+        method_names(settings.classifiers),
+        settings.validation.inner_folds,
+        seed,
+        material.features,
+    )
+    with threadpool_limits(1):
+        x, train, embedded = material.for_training(np.zeros(len(problem.y), bool))
+        x, y = x[train], problem.y[train]
+        key = material.key(settings, seed) if cache.folder else ""
+        if stored := cache.read(key):
+            summary, arrays = stored
+            model = procedure.refit(summary["stored_model"], x, y)
+        else:
+            summary, arrays = _validated(settings, procedure, material, pool)
+            best, models = procedure.fit(x, y)
+            model, names = models[best], dict(zip(("selector", "classifier"), best, strict=True))
+            summary["stored_model"] = names | {"parameters": describe(model.parameters)}
+            summary["patterns"] = patterns(model, x, material.features, problem.classes)
+            cache.write(key, summary, arrays)
+    summary["condition"] = subjects.condition
+    predictions = _predictions(material, **arrays)
+    return Classified(summary, predictions, material, model, x, embedded)
 
 
 def _fold(test: Any, procedure: Procedure, material: Material) -> Fold:
-    x, train = material.for_training(test)
+    x, train, _ = material.for_training(test)
+    procedure = replace(procedure, features=material.features)
     best, models = procedure.fit(x[train], material.problem.y[train])
     found = {pair: model.probabilities(x[test]) for pair, model in models.items()}
     return Fold(best, found, {pair[0]: model.columns for pair, model in models.items()})
 
 
-def _gathered(folds: Any, results: Sequence[Fold], pair: Pair | None = None) -> Array:
-    """(repeats, tested subjects, classes), of one pair or of whichever each fold chose."""
-    out = np.full((*folds.shape, next(iter(results[0].probabilities.values())).shape[1]), np.nan)
-    for (repeat, test), result in zip(splits(folds), results, strict=True):
-        out[repeat, test] = result.probabilities[pair or result.best]
-    return out[:, _tested(folds)]
+def _chosen(folds: Any, results: Sequence[Fold]) -> Array:
+    """(repeats, tested subjects, classes), of whichever pair each fold chose."""
+    return gathered(folds, [result.probabilities[result.best] for result in results])
 
 
-def _tested(folds: Any) -> Any:
-    return (folds >= 0).all(axis=0)
+def _validated(
+    settings: Classification, procedure: Procedure, material: Material, pool: Pool
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    problem, seed = material.problem, procedure.seed
+    folds = problem.folds(settings.validation, seed)
+    tests, tested = [test for _, test in splits(folds)], tested_in(folds)
+    truth, factor = problem.y[tested], reuse(folds)
+
+    def in_folds(title: str, material: Material, procedure: Procedure = procedure) -> list[Fold]:
+        return pool.each_if_slow(
+            partial(_fold, procedure=procedure, material=material), tests, title
+        )
+
+    def figures(probabilities: Array, y: Any) -> dict[str, Any]:
+        limits = scores.intervals(probabilities, y, seed, factor)
+        return {**scores.scores(probabilities, y), "intervals": limits}
+
+    results = in_folds("Classifying", material)
+    probabilities, chosen = _chosen(folds, results), Counter(result.best for result in results)
+    selectors = [name for name in procedure.selectors if name != ALL]
+    summary: dict[str, Any] = {
+        **figures(probabilities, truth),
+        "classes": problem.classes,
+        "subjects": np.bincount(problem.y).tolist(),
+        "features": material.x.shape[1],
+        "families": Counter(material.features.family_names.tolist()),
+        "validation": describe(settings.validation),
+        "confusion": scores.confusion(probabilities, truth).mean(axis=0).tolist(),
+        "roc": {
+            name: scores.roc_steps(probabilities, truth, label)
+            for label, name in enumerate(problem.classes)
+        },
+        "calibration": scores.calibration(probabilities, truth),
+        "models": [
+            {"selector": pair[0], "classifier": pair[1], "chosen": chosen[pair] / len(results)}
+            | scores.scores(gathered(folds, [one.probabilities[pair] for one in results]), truth)
+            for pair in sorted(results[0].probabilities)
+        ],
+        "selected": [row for name in selectors for row in _selected(name, results, material)],
+        **dict.fromkeys(("reference_against_rest", "baseline", "with_baseline", "permutation")),
+    }
+    if len(problem.classes) > 2:
+        merged = material._replace(problem=problem._replace(y=np.minimum(problem.y, 1)))
+        two = _chosen(folds, in_folds("Two classes", merged))
+        summary["reference_against_rest"] = figures(two, np.minimum(truth, 1))
+    if names := covariates.age_and_sex(material.people):
+        unselected = replace(procedure, selectors={ALL: None})
+        alone = _chosen(
+            folds, in_folds("Age and sex", material.with_columns(names, True), unselected)
+        )
+        both = _chosen(folds, in_folds("With age and sex", material.with_columns(names)))
+        summary["baseline"] = {"columns": names, **scores.scores(alone, truth)}
+        summary["with_baseline"] = scores.scores(both, truth)
+        summary["with_baseline"] |= scores.gain(both, alone, truth, seed, factor)
+    if settings.permutations:
+        shuffle = partial(_shuffled, settings=settings, procedure=procedure, material=material)
+        null = np.array(pool.each(shuffle, range(settings.permutations), "Shuffling labels"))
+        p = (1 + (null >= summary["balanced_accuracy"] - 1e-12).sum()) / (1 + len(null))
+        summary["permutation"] = {
+            "permutations": len(null),
+            "p": float(p),
+            "mean": float(null.mean()),
+        }
+    return summary, {"probabilities": probabilities, "tested": tested}
 
 
 def _shuffled(
@@ -84,115 +173,37 @@ def _shuffled(
         members = (strata == stratum) & problem.trains
         y[members] = rng.permutation(y[members])
     problem = problem._replace(y=y[problem.first_id])
-    folds = problem.folds(settings.validation, procedure.seed)
-    results = [
-        _fold(test, procedure, material._replace(problem=problem)) for _, test in splits(folds)
-    ]
-    return scores(_gathered(folds, results), problem.y[_tested(folds)])["balanced_accuracy"]
-
-
-def classify(
-    settings: Classification,
-    subjects: Subjects,
-    seed: int,
-    pool: Pool,
-    same_person: Sequence[Sequence[str]] = (),
-    harmoniser: Harmoniser | None = None,
-) -> Classified:
-    """`subjects` have their values as measured: harmonising is part of each fold."""
-    problem = pose(settings, subjects.entries, seed, same_person)
-    people, y = [subjects.entries[row] for row in problem.rows], problem.y
-    wanted = subjects.variables["level"].isin(settings.levels or subjects.variables["level"])
-    x, features = (
-        subjects.values[problem.rows][:, wanted],
-        subjects.variables.loc[wanted, KEYS],
+    folds, material = (
+        problem.folds(settings.validation, procedure.seed),
+        material._replace(problem=problem),
     )
-    if not np.isfinite(x).any():
-        raise SpecError("no feature has a value at the levels that classification.levels names")
-    selectors = method_names(settings.selectors)
-    everything = {ALL: None} if settings.keep_all or not selectors else {}
-    procedure = Procedure(
-        {**everything, **selectors},
-        method_names(settings.classifiers),
-        settings.validation.inner_folds,
-        seed,
-    )
-    harmonising = Harmonising.of(harmoniser, people, blind=True) if harmoniser else None
-    material, folds = Material(x, problem, harmonising), problem.folds(settings.validation, seed)
-    tests, tested = [test for _, test in splits(folds)], _tested(folds)
-    results: list[Fold] = pool.each(
-        partial(_fold, procedure=procedure, material=material), tests, "Classifying"
-    )
-    probabilities, truth = _gathered(folds, results), y[tested]
+    probabilities = _chosen(folds, [_fold(test, procedure, material) for _, test in splits(folds)])
+    return scores.scores(probabilities, problem.y[tested_in(folds)])["balanced_accuracy"]
 
-    chosen = Counter(result.best for result in results)
-    summary: dict[str, Any] = {
-        **scores(probabilities, truth),
-        "intervals": intervals(probabilities, truth, seed),
-        "classes": problem.classes,
-        "subjects": np.bincount(y).tolist(),
-        "features": len(features),
-        "condition": subjects.condition,
-        "validation": describe(settings.validation),
-        "confusion": confusion(probabilities, truth).mean(axis=0).tolist(),
-        "models": [
-            {"selector": pair[0], "classifier": pair[1], "chosen": chosen[pair] / len(results)}
-            | scores(_gathered(folds, results, pair), truth)
-            for pair in sorted(results[0].probabilities)
-        ],
-        "selected": [row for name in selectors for row in _selected(name, results, features)],
-        "baseline": None,
-        "permutation": None,
-    }
-    if names := covariates.age_and_sex(people):
-        plain = np.hstack([covariates.coded(people, name) for name in names])
-        job = partial(
-            _fold,
-            procedure=replace(procedure, selectors={ALL: None}),
-            material=Material(plain, problem),
-        )
-        baseline = scores(_gathered(folds, pool.each(job, tests, "Age and sex")), truth)
-        summary["baseline"] = {"columns": names, **baseline}
-    if settings.permutations:
-        shuffle = partial(_shuffled, settings=settings, procedure=procedure, material=material)
-        null = np.array(pool.each(shuffle, range(settings.permutations), "Shuffling labels"))
-        p = (1 + (null >= summary["balanced_accuracy"] - 1e-12).sum()) / (1 + len(null))
-        summary["permutation"] = {
-            "permutations": len(null),
-            "p": float(p),
-            "mean": float(null.mean()),
-        }
 
-    x, train = material.for_training(np.zeros(len(y), bool))
-    best, models = procedure.fit(x[train], y[train])
-    summary["stored_model"] = {
-        "selector": best[0],
-        "classifier": best[1],
-        "parameters": describe(models[best].parameters),
-    }
-    classes, mean = np.array(problem.classes), probabilities.mean(axis=0)
-    predictions = pd.DataFrame(
+def _predictions(material: Material, probabilities: Array, tested: Any) -> pd.DataFrame:
+    classes, truth = np.array(material.problem.classes), material.problem.y[tested]
+    mean = probabilities.mean(axis=0)
+    return pd.DataFrame(
         {
-            "subject": np.array([entry.subject for entry in people])[tested],
-            "group": np.array([entry.group for entry in people])[tested],
+            "subject": np.array([entry.subject for entry in material.people])[tested],
+            "group": np.array([entry.group for entry in material.people])[tested],
             "class": classes[truth],
             "predicted": classes[mean.argmax(axis=1)],
             "correct": (probabilities.argmax(axis=-1) == truth).mean(axis=0),
             **{f"probability_{name}": own for name, own in zip(classes, mean.T, strict=True)},
         }
     )
-    return Classified(summary, predictions, best, models[best], x[train], y[train], features)
 
 
-def _selected(
-    selector: str, results: Sequence[Fold], features: pd.DataFrame
-) -> list[dict[str, Any]]:
+def _selected(selector: str, results: Sequence[Fold], material: Material) -> list[dict[str, Any]]:
     """Every feature that the selector ever chose, with the share of the folds in which it did."""
     counts = Counter(int(column) for result in results for column in result.columns[selector])
+    keys = material.features.variables[KEYS]
     return [
         {
             "selector": selector,
-            **dict(zip(KEYS, features.iloc[column], strict=True)),
+            **dict(zip(KEYS, keys.iloc[column], strict=True)),
             "share": count / len(results),
         }
         for column, count in counts.most_common()

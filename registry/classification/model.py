@@ -1,59 +1,118 @@
-"""The stored model: model.json says how to measure and scale, and model.skops is the estimator."""
+"""The stored model: model.json says how to measure and scale, and model.skops is the estimator.
+
+Format 1 lacks `families`, `embedding`, `validated`, `cohort` and `looks_like_eeg`.
+"""
 
 import hashlib
 import json
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...core import Classifier, EegplugError, Layout, SpecError, warn
+from ...core import Classifier, EegplugError, Families, SpecError, warn
 from ..catalogue.building import get
 from ..catalogue.plain_data import describe
+from ..measuring.loading import Reading
 from ..measuring.new_recordings import origin
 from ..spec import RunSpec
 from ..spec.result_names import method_names
+from ..study import covariates
+from ..study.table import KEYS
 from .evaluation import Classified
+from .features import Embedded
 from .procedure import Model, Scaling, fit_classifier
 
 ABOUT, ESTIMATOR = "model.json", "model.skops"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_FIGURES = ("accuracy", "auc", "intervals", "subjects")
 
 
 def model_files(
-    spec: RunSpec, classified: Classified, layouts: Sequence[Layout], fitted: bytes | None
+    spec: RunSpec,
+    classified: Classified,
+    readings: Sequence[Reading],
+    fitted: bytes | None,
 ) -> dict[str, bytes]:
-    """`layouts` are the training recordings', as read. `fitted` is the run's fitted.npz."""
+    """`readings` are those of the study. `fitted` is the run's fitted.npz."""
     import skops.io
 
     assert spec.classification
-    model = classified.model
-    estimator = skops.io.dumps(model.estimator)
+    model, material, summary = classified.model, classified.material, classified.summary
+    estimator, keys = skops.io.dumps(model.estimator), material.features.variables[KEYS].to_numpy()
+    own = [[readings[row] for row in rows] for rows in material.recordings]
+    classifier = method_names(spec.classification.classifiers)[
+        summary["stored_model"]["classifier"]
+    ]
+    signatures = [one.signature for each in own for one in each if one.signature]
     about = {
         "format_version": FORMAT_VERSION,
         "scikit-learn": version("scikit-learn"),
-        **origin(spec, layouts),
+        **origin(spec, [one.as_read for one in readings if one.as_read and not one.error]),
         "harmonised": spec.harmonise is not None,
-        "classes": classified.summary["classes"],
-        "features": classified.features.iloc[model.columns].to_numpy().tolist(),
+        "looks_like_eeg": 10 * sum(bool(one.why_not_eeg) for one in signatures) <= len(signatures),
+        "classes": summary["classes"],
+        "features": keys[model.columns].tolist(),
+        "families": {
+            "names": material.features.family_names[model.columns].tolist(),
+            "given": describe(material.features.families(model.scaling.sd, model.columns)),
+        },
+        "embedding": classified.embedded and _stored_embedding(classified.embedded, keys),
         "scaling": [values[model.columns].tolist() for values in model.scaling],
-        "classifier": describe(method_names(spec.classification.classifiers)[classified.best[1]]),
+        "classifier": describe(classifier),
         "parameters": describe(model.parameters),
         # scikit-learn does not promise to load another version's estimators. From these, the
         # same one can be fitted again.
         "training": {
             "z": model.scaling(classified.x)[:, model.columns].tolist(),
-            "y": classified.y.tolist(),
+            "y": material.problem.y[material.problem.trains].tolist(),
         },
+        "validated": {key: summary[key] for key in _FIGURES},
+        "cohort": _cohort(classified, own),
         "sha256": {
             ESTIMATOR: _digest(estimator),
             **({"fitted.npz": _digest(fitted)} if fitted else {}),
         },
     }
     return {ABOUT: json.dumps(about).encode(), ESTIMATOR: estimator}
+
+
+def _stored_embedding(embedded: Embedded, keys: Any) -> dict[str, Any]:
+    columns = np.unique(np.concatenate([matrix.ravel() for matrix in embedded.matrices]))
+    return {
+        "method": describe(embedded.method),
+        "features": keys[columns].tolist(),
+        "matrices": [np.searchsorted(columns, matrix).tolist() for matrix in embedded.matrices],
+        "usual": describe(embedded.usual),
+        "references": describe(embedded.references),
+    }
+
+
+def _cohort(classified: Classified, readings: Sequence[Sequence[Reading]]) -> dict[str, Any]:
+    """What a new person is shown beside. It holds no ids."""
+    material, predictions = classified.material, classified.predictions
+    ages = [age for one in material.people if np.isfinite(age := covariates.age_of(one))]
+    spectra, classes = np.array([own[0].spectra[-1] for own in readings]), material.problem.classes
+    with warnings.catch_warnings(action="ignore"):  # Nobody has power above their Nyquist.
+        ranges = [
+            np.nanpercentile(spectra[material.problem.y == k], [10, 50, 90], axis=0)
+            for k in range(len(classes))
+        ]
+    chances = predictions[[f"probability_{name}" for name in classes]]
+    return {
+        "samples": sorted(one.hashes["samples"] for own in readings for one in own),
+        "ages": [min(ages), max(ages)] if ages else None,
+        "spectra": np.nan_to_num(ranges).tolist(),
+        "probabilities": [
+            sorted(chances[predictions["class"] == name].to_numpy().tolist()) for name in classes
+        ],
+    }
 
 
 def _digest(content: bytes) -> str:
@@ -64,6 +123,46 @@ def _digest(content: bytes) -> str:
 class StoredModel:
     about: dict[str, Any]
     model: Model
+
+    @cached_property
+    def family_names(self) -> list[str]:
+        measures = [key[0].partition("[")[0] for key in self.about["features"]]
+        return list(self.about.get("families", {}).get("names", measures))
+
+    def embedded(self, values: Mapping[tuple[str, ...], float]) -> Mapping[tuple[str, ...], float]:
+        """A recording's values, with its matrices as the model takes them."""
+        if not (stored := self.about.get("embedding")):
+            return values
+        keys = [tuple(key) for key in stored["features"]]
+        arrays = (list(map(np.array, stored[key])) for key in ("matrices", "usual", "references"))
+        x = np.array([[values.get(key, np.nan) for key in keys]])
+        embedded = Embedded(_method(stored["method"]), *arrays)(x)[0]
+        return {**values, **dict(zip(keys, embedded, strict=True))}
+
+    def validation(self) -> str:
+        if not (found := self.about.get("validated")):
+            return "This model does not record how accurate it was found to be."
+        sizes = ", ".join(
+            f"{c} {n}" for c, n in zip(self.about["classes"], found["subjects"], strict=True)
+        )
+        (low, high), (least, most) = found["intervals"]["accuracy"], found["intervals"]["auc"]
+        return (
+            f"Among subjects that it had not seen ({sizes}), this model was right for "
+            f"{found['accuracy']:.0%} (95 % interval {low:.0%} to {high:.0%}), with an AUC of "
+            f"{found['auc']:.2f} ({least:.2f} to {most:.2f})."
+        )
+
+    def cautions(self) -> Iterator[str]:
+        """What holds for every answer of this model."""
+        if self.about["simulated"]:
+            yield "this model was trained on simulated recordings, and says nothing about a person"
+        if (found := self.about.get("validated")) and found["intervals"]["auc"][0] <= 0.5:
+            yield "this model was not shown to do better than chance"
+        if self.about.get("harmonised"):
+            yield (
+                "this model was trained on harmonised values, and new recordings are not "
+                "harmonised: whatever sets their centre apart shifts the probabilities"
+            )
 
 
 def load_model(folder: Path) -> StoredModel:
@@ -87,15 +186,24 @@ def load_model(folder: Path) -> StoredModel:
         raise EegplugError(
             f"the model in {folder} is damaged ({error}). Run the study again."
         ) from None
+    if "validated" not in about:  # Format 1 has it in the results around it, if those are there.
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            summary = json.loads((folder / "classification.json").read_bytes())
+            about["validated"] = {key: summary[key] for key in _FIGURES}
     return StoredModel(about, Model(scaling, slice(None), about["parameters"], estimator))
+
+
+def _method(table: Mapping[str, Any]) -> Any:
+    return get(table["plugin"], **{key: value for key, value in table.items() if key != "plugin"})
 
 
 def _estimator(about: dict[str, Any], path: Path) -> Any:
     """The stored estimator, which may hold no type that its plugin would not itself produce."""
     import skops.io
 
-    table = dict(about["classifier"])
-    classifier: Classifier = get(table.pop("plugin"), **table)
+    classifier: Classifier = _method(about["classifier"])
+    if "families" in about:
+        classifier = classifier.told(Families(*map(np.array, about["families"]["given"])))
     z, y = (np.array(about["training"][key]) for key in ("z", "y"))
     again = fit_classifier(classifier, about["parameters"], z, y, about["spec"]["seed"])
     if about["scikit-learn"] != version("scikit-learn"):

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import Entry, SpecError, Validation, unknown, warn
-from ..spec import Classification
+from ...core import Array, Entry, SpecError, Validation, unknown, warn
+from ..spec.sections import Classification, Learning
 from ..study import covariates
 from ..study.design import group_order, is_same
 from ..study.subjects import Subjects
+from .scores import REUSE
 
 FEWEST = 4
 """In each class of a training set: enough for the inner folds, and a calibration within them."""
@@ -37,20 +38,20 @@ class Problem(NamedTuple):
         return validation.folds(self.y[people], column, seed)[:, owners]
 
 
-def under_its_condition(settings: Classification, conditions: Sequence[Subjects]) -> Subjects:
+def under_its_condition(settings: Learning, conditions: Sequence[Subjects]) -> Subjects:
     """The subjects under the condition that is named, or else under the main one."""
     if settings.condition is None:
         if len(conditions) > 1:
             warn(
-                f"the classifier uses the condition {conditions[0].condition} alone. To choose "
-                "another, set `condition` under [classification]"
+                f"a model uses the condition {conditions[0].condition} alone. To choose "
+                "another, set `condition` under [classification] or [regression]"
             )
         return conditions[0]
     names = [subjects.entries[0].condition for subjects in conditions]
     for name, subjects in zip(names, conditions, strict=True):
         if is_same(name, settings.condition):
             return subjects
-    raise SpecError(f"classification.condition: {unknown('condition', settings.condition, names)}")
+    raise SpecError(f"condition: {unknown('condition', settings.condition, names)}")
 
 
 def pose(
@@ -77,14 +78,12 @@ def pose(
     rows = np.flatnonzero([entry.group.casefold() in class_of for entry in subjects])
     chosen = [subjects[row] for row in rows.tolist()]
     name = settings.validation.column()
-    person = {subject: ids[0] for ids in same_person for subject in ids}
-    people = [person.get(entry.subject, entry.subject) for entry in chosen]
     problem = Problem(
         ["+".join(own) for own in merged],
         rows,
         np.array([class_of[entry.group.casefold()] for entry in chosen]),
         covariates.column(chosen, name) if name else [],
-        np.array([people.index(one) for one in people]),
+        first_ids(chosen, same_person),
     )
     sizes = ", ".join(
         f"{c} {n}" for c, n in zip(problem.classes, np.bincount(problem.y), strict=True)
@@ -99,6 +98,29 @@ def pose(
             "Merge the class or leave it out, under classification.classes."
         )
     return problem
+
+
+def first_ids(subjects: Sequence[Entry], same_person: Sequence[Sequence[str]]) -> Any:
+    person = {subject: ids[0] for ids in same_person for subject in ids}
+    people = [person.get(entry.subject, entry.subject) for entry in subjects]
+    return np.array([people.index(one) for one in people])
+
+
+def tested_in(folds: Any) -> Any:
+    return (folds >= 0).all(axis=0)
+
+
+def reuse(folds: Any) -> int:
+    """By how much a figure's variance exceeds that of a test on separate subjects."""
+    return REUSE if len(splits(folds)) > 1 else 1
+
+
+def gathered(folds: Any, results: Sequence[Array]) -> Array:
+    """(repeats, tested subjects, …), from what each fold gave for the subjects that it tested."""
+    out = np.full((*folds.shape, *results[0].shape[1:]), np.nan)
+    for (repeat, test), result in zip(splits(folds), results, strict=True):
+        out[repeat, test] = result
+    return out[:, tested_in(folds)]
 
 
 def splits(folds: Any) -> list[tuple[int, Any]]:

@@ -11,7 +11,9 @@ from sklearn import config_context
 from sklearn.model_selection import ParameterGrid, StratifiedKFold
 
 from ...core import Array, Classifier, Selector
+from ..catalogue.plain_data import describe
 from ..measuring.loading import blamed_on
+from .features import Features
 
 ALL = "all features"
 Pair = tuple[str, str]
@@ -79,6 +81,7 @@ class Procedure:
     classifiers: Mapping[str, Classifier]
     inner_folds: int
     seed: int
+    features: Features
 
     def _selections(self, z: Array, y: Any) -> dict[str, Any]:
         chosen = {}
@@ -117,14 +120,22 @@ class Procedure:
             zip(tuned, self._models(list(tuned.items()), x, y), strict=True)
         )
 
+    def refit(self, choice: Mapping[str, Any], x: Array, y: Any) -> Model:
+        """The model that an earlier `fit` on the same subjects chose."""
+        classifier = choice["classifier"]
+        grid = _grid(self.classifiers[classifier])
+        parameters = next(point for point in grid if describe(point) == choice["parameters"])
+        return self._models([((choice["selector"], classifier), parameters)], x, y)[0]
+
     def _trials(self, x: Array, y: Any, tested: Array) -> list[Array]:
         """Each candidate's probabilities."""
         scaling, found = Scaling.of(x), list[Array]()
         z, new = scaling(x), scaling(tested)
         for columns in self._selections(z, y).values():
+            families = self.features.families(scaling.sd, columns)
             for classifier in self.classifiers.values():
                 with _fitting(classifier):
-                    found += classifier.trials(
+                    found += classifier.told(families).trials(
                         z[:, columns], y, new[:, columns], _grid(classifier), self.seed
                     )
         return found
@@ -139,7 +150,13 @@ class Procedure:
                 columns[selector],
                 parameters,
                 fit_classifier(
-                    self.classifiers[name], parameters, z[:, columns[selector]], y, self.seed
+                    self.classifiers[name].told(
+                        self.features.families(scaling.sd, columns[selector])
+                    ),
+                    parameters,
+                    z[:, columns[selector]],
+                    y,
+                    self.seed,
                 ),
             )
             for (selector, name), parameters in candidates

@@ -6,6 +6,7 @@ import shutil
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -95,3 +96,13 @@ class Folder:
                 f"{self.path} holds {', '.join(foreign)}, which eegplug has no record of writing. "
                 "Move that away, or choose another folder."
             )
+
+
+def publish_pages(path: Path, texts: Mapping[str, str]) -> None:
+    """Write what is said of some recordings into a folder of its own."""
+    if (path / RECORD).exists():
+        raise SpecError(f"{path} holds a run's results. Choose another folder.")
+    with (folder := Folder(path)).claimed(tuple(texts)):
+        folder.publish(
+            {name: partial(Path.write_bytes, data=x.encode()) for name, x in texts.items()}
+        )

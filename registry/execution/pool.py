@@ -21,6 +21,7 @@ from .cluster import Cluster, Needs, connected
 
 T = TypeVar("T")
 R = TypeVar("R")
+QUICK = 0.1  # Seconds.
 DIED = "its worker process died twice, most likely for lack of memory"
 
 
@@ -73,6 +74,18 @@ class Pool:
                 result = lost(items[at])
             results[at] = result
         return [results[at] for at in range(len(items))]
+
+    def each_if_slow(self, function: Callable[[T], R], items: Sequence[T], title: str) -> list[R]:
+        """The same, but in this process for as long as that is quicker than sending the work."""
+        results: list[R] = []
+        with threadpool_limits(1):
+            for item in items if self.cluster is None else ():
+                start = time.perf_counter()
+                results.append(function(item))
+                if len(results) > 1 and time.perf_counter() - start > QUICK:  # The first imports.
+                    break
+        rest = items[len(results) :]
+        return results + (self.each(function, rest, title) if rest else [])
 
     def finished(self, function: Callable[[T], R], items: Sequence[T]) -> Iterator[tuple[int, Any]]:
         left, workers = dict(enumerate(items)), max(1, min(self.cores, len(items)))

@@ -23,7 +23,7 @@ def origin(spec: RunSpec, layouts: Sequence[Layout]) -> dict[str, Any]:
     """What must be stored to measure new recordings alike. `layouts` are as they were read."""
     source, montages = describe(spec.source), [layout.channels for layout in layouts]
     every = list(dict.fromkeys(channel for montage in montages for channel in montage))
-    unneeded = ("source", "design", "harmonise", "statistics", "classification")
+    unneeded = ("source", "design", "harmonise", "statistics", "classification", "regression")
     return {
         "simulated": spec.source.is_simulated(),
         "spec": {key: value for key, value in describe(spec).items() if key not in unneeded},

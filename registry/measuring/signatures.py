@@ -1,10 +1,11 @@
-"""What a recording is recognised by: as a person's, as a copy, or as having copied channels."""
+"""What a recording is recognised by: as a person's, as a copy, and as EEG at all."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core import BANDS, CHANNELS, Array, Recording
+from .plausibility import why_not_eeg
 
 SECONDS = 2
 MOST_SEGMENTS = 60
@@ -22,6 +23,7 @@ class Signature(NamedTuple):
     opening: Array
     """(segments, channels): the log power of the first seconds, without its mean."""
     copied_channels: tuple[tuple[str, str], ...]
+    why_not_eeg: str
 
     @classmethod
     def of(cls, recording: Recording) -> "Signature | None":
@@ -43,12 +45,13 @@ class Signature(NamedTuple):
             kept = np.flatnonzero(standard | (standard.sum() < FEWEST_CHANNELS))[:MOST_CHANNELS]
             spectra = spectra[:, kept]
             opening = np.log((abs(spectra[:OPENING_SEGMENTS, :, frequencies >= 4]) ** 2).sum(-1))
-            bands = (spectra[..., (frequencies >= a) & (frequencies < b)] for a, b in _BANDS)
+            bands = [spectra[..., (frequencies >= a) & (frequencies < b)] for a, b in _BANDS]
             return cls(
                 tuple(names[kept].tolist()),
                 np.array([_log_covariance(band) for band in bands]),
                 opening - opening.mean(),
                 tuple(map(tuple, copies.tolist())),
+                why_not_eeg(bands[1:]),
             )
 
 

@@ -56,7 +56,10 @@ class Plan:
     def of(cls, spec: RunSpec, cache: Cache, threads: int) -> "Plan":
         hashed = fingerprints.Settings()
         shared = (spec.preprocess, spec.epochs.seconds, spec.regions, spec.seed)
-        own = [hashed(measure.model_copy(update={"label": None})) for measure in spec.measures]
+        own = [
+            hashed(measure.model_copy(update={"label": None, "used_for": "both"}))
+            for measure in spec.measures
+        ]
         return cls(*shared, spec.measures, hashed(shared), own, cache, threads)
 
 

@@ -93,7 +93,13 @@ def _examine(entry: Entry, plan: Plan, settings: Norms | None) -> Examined:
         shared = epochs.mean(axis=1).var(axis=-1) / epochs.var(axis=-1).mean(axis=1)
         samples, common_mode = result.hashes["samples"], float(np.median(shared))
         person = Person(
-            entry.recording, entry.subject, _age(entry), samples, common_mode, variables, values
+            entry.recording,
+            entry.subject,
+            covariates.age_of(entry),
+            samples,
+            common_mode,
+            variables,
+            values,
         )
         if settings and settings.virtual:
             made = np.vstack([method(epochs, measure, plan.seed) for method in settings.virtual])
@@ -112,9 +118,3 @@ def _with_virtual(real: Array, made: Array, settings: Norms, seed: int) -> dict[
         name: method(both, seed) for name, method in method_names(settings.reliability).items()
     }
     return found | {"held": ks_2samp(real, made, method="asymp").pvalue}
-
-
-def _age(entry: Entry) -> float:
-    names = covariates.named([entry], "age")
-    years = covariates.numbers(covariates.column([entry], names[0])) if names else None
-    return np.nan if years is None else float(years[0])

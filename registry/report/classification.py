@@ -1,70 +1,62 @@
 """The classifier's part of the report."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 from ...core import Place
-from ..study.wording import p_value, place, titled
-from . import head, plots
-from .canvas import Drawing, grid
+from ..study.wording import joined, p_value, place, titled
+from . import head
+from .canvas import Drawing, colour, grid
+from .patterns import pattern_drawings
 from .tables import MOST_ROWS, Grid
 
 
 class Part(NamedTuple):
-    sentence: str
+    sentences: list[str]
     drawings: list[Drawing]
     models: Grid
     selected: Grid
 
 
-def classification_part(
-    summary: dict[str, Any], predictions: pd.DataFrame, atlas: Mapping[str, Place]
-) -> Part:
-    classes = summary["classes"]
-    curves = {}
-    for name in classes[len(classes) == 2 :]:
-        chance, own = predictions[f"probability_{name}"].to_numpy(), predictions["class"] == name
-        curves[name] = chance[own], chance[~own]
+def classification_part(summary: dict[str, Any], atlas: Mapping[str, Place]) -> Part:
     drawings = [
         Drawing(
             "Subjects by true and predicted class, averaged over any repeats.",
             partial(_confusion, summary),
         ),
+        Drawing("Out-of-sample ROC, averaged over any repeats.", partial(_roc, summary)),
         Drawing(
-            "Out-of-sample ROC. It takes each subject's mean probability over any repeats, so its "
-            "area can differ a little from the figure above.",
-            partial(plots.roc_curves, {"each class against the rest": curves}, orient=False),
+            "Calibration, with the classes weighted equally. On the dotted line, a probability "
+            "means what it says. Each number is how many answers a point rests on.",
+            partial(_calibration, summary["calibration"]["bins"]),
         ),
         *_selected_on_the_head(summary["selected"], atlas),
+        *pattern_drawings(summary["patterns"], summary["classes"][0], atlas),
     ]
-    figures = ("accuracy", "balanced_accuracy", "kappa", "auc")
-    rows = [["the whole procedure", "", "", *(f"{summary[key]:.2f}" for key in figures)]]
-    rows += [
-        [
-            model["classifier"],
-            model["selector"],
-            f"{model['chosen']:.0%}",
-            *(f"{model[k]:.2f}" for k in figures),
+
+    def row(model: str, features: str, chosen: str, figures: Mapping[str, float]) -> list[str]:
+        keys = ("accuracy", "balanced_accuracy", "kappa", "auc")
+        return [model, features, chosen, *(f"{figures[key]:.2f}" for key in keys)]
+
+    rows = [row("the whole procedure", f"{summary['features']} of the EEG", "", summary)]
+    if len(summary["models"]) > 1:
+        rows += [
+            row(m["classifier"], m["selector"], f"{m['chosen']:.0%}", m) for m in summary["models"]
         ]
-        for model in summary["models"]
-    ]
     if baseline := summary["baseline"]:
+        rows.append(row("baseline", joined(baseline["columns"]), "", baseline))
         rows.append(
-            [
-                "baseline",
-                " and ".join(baseline["columns"]),
-                "",
-                *(f"{baseline[k]:.2f}" for k in figures),
-            ]
+            row("both", joined(["EEG", *baseline["columns"]]), "", summary["with_baseline"])
         )
-    header = ("Model", "Features", "Chosen in", "Accuracy", "Balanced", "Kappa", "AUC")
+    header = ["Model", "Features", "Chosen in", "Accuracy", "Balanced", "Kappa", "AUC"]
+    if len(summary["models"]) == 1:
+        header, *rows = (cells[:2] + cells[3:] for cells in (header, *rows))
     often = sorted(summary["selected"], key=lambda row: -row["share"])[:MOST_ROWS]
     chosen = [
         (
@@ -76,43 +68,55 @@ def classification_part(
         for row in often
     ]
     return Part(
-        _sentence(summary),
+        [" ".join(_headline(summary)), *_comparisons(summary)],
         drawings,
         Grid(header, rows, [True] + [False] * len(rows)),
         Grid(("Measure", "Site", "Selector", "Selected in"), chosen),
     )
 
 
-def _sentence(summary: dict[str, Any]) -> str:
-    def figure(key: str, form: str) -> str:
-        low, high = summary["intervals"][key]
-        return f"{summary[key]:{form}} ({low:{form}} to {high:{form}})"
+def _figure(figures: Mapping[str, Any], key: str, form: str) -> str:
+    low, high = figures["intervals"][key]
+    return f"{figures[key]:{form}} ({low:{form}} to {high:{form}})"
 
+
+def _headline(summary: dict[str, Any]) -> Iterator[str]:
     sizes = ", ".join(
-        f"{name} {n}" for name, n in zip(summary["classes"], summary["subjects"], strict=True)
-    )
-    largest = max(summary["subjects"]) / sum(summary["subjects"])
-    text = (
-        f"A classifier named the right class for "
-        f"{figure('accuracy', '.0%')} of the subjects that it "
-        f"had not seen, where always naming the largest would give {largest:.0%}. Its AUC is "
-        f"{figure('auc', '.2f')}; the brackets are 95 % intervals, and the classes are {sizes}."
+        f"{c} {n}" for c, n in zip(summary["classes"], summary["subjects"], strict=True)
     )
     if summary["intervals"]["auc"][0] <= 0.5:
-        text = f"The classifier does no better than chance. {text.replace('A classifier', 'It', 1)}"
-    if summary["condition"]:
-        text += f" It used the condition {summary['condition']}."
+        yield "These data do not show that the classifier does better than chance."
+    yield (
+        f"A classifier named the right class for {_figure(summary, 'accuracy', '.0%')} of the "
+        "subjects that it had not seen, where always naming the largest would give "
+        f"{max(summary['subjects']) / sum(summary['subjects']):.0%}. Its AUC is "
+        f"{_figure(summary, 'auc', '.2f')}; the brackets are 95 % intervals, and the classes are "
+        f"{sizes}."
+    )
     if "sensitivity" in summary:
-        text += " Sensitivity is {sensitivity:.0%}, specificity {specificity:.0%}.".format(
-            **summary
-        )
-    if baseline := summary["baseline"]:
-        alone = " and ".join(baseline["columns"])
-        text += f" From {alone} alone: {baseline['accuracy']:.0%}, AUC {baseline['auc']:.2f}."
+        yield "Sensitivity is {sensitivity:.0%}, specificity {specificity:.0%}.".format(**summary)
+    if summary["condition"]:
+        yield f"It used the condition {summary['condition']}."
     if shuffled := summary["permutation"]:
         count, p = shuffled["permutations"], p_value(shuffled["p"])
-        text += f" Against {count} shuffles of the labels, p = {p}."
-    return text
+        yield f"Against {count} shuffles of the labels, p = {p}."
+
+
+def _comparisons(summary: dict[str, Any]) -> Iterator[str]:
+    if two := summary["reference_against_rest"]:
+        first, *rest = summary["classes"]
+        yield (
+            f"Trained to tell {first} from {joined(rest)} together, it is right for "
+            f"{_figure(two, 'accuracy', '.0%')}, with an AUC of {_figure(two, 'auc', '.2f')}."
+        )
+    if baseline := summary["baseline"]:
+        both = summary["with_baseline"]
+        low, high = both["auc_gain_interval"]
+        yield (
+            f"From {joined(baseline['columns'])} alone, the AUC is {baseline['auc']:.2f}. With the "
+            f"EEG too it is {both['auc']:.2f}, a change of {both['auc_gain']:+.2f} ({low:+.2f} to "
+            f"{high:+.2f})." + " So these data do not show that the EEG adds to them." * (low <= 0)
+        )
 
 
 def _confusion(summary: dict[str, Any]) -> Figure:
@@ -126,6 +130,37 @@ def _confusion(summary: dict[str, Any]) -> Figure:
     axes.set_xticks(ticks, summary["classes"])
     axes.set_yticks(ticks, summary["classes"])
     axes.set(xlabel="predicted", ylabel="true")
+    return figure
+
+
+def _square(across: str, up: str, title: str) -> tuple[Figure, Any]:
+    figure, ((axes,),) = grid(1, 1, 3.2, 3.1)
+    axes.plot([0, 1], [0, 1], ":", color="grey")
+    axes.set(xlabel=across, ylabel=up, title=title, xticks=(0, 0.5, 1), yticks=(0, 0.5, 1))
+    return figure, axes
+
+
+def _roc(summary: dict[str, Any]) -> Figure:
+    figure, axes = _square("1 − specificity", "sensitivity", f"AUC {summary['auc']:.2f}")
+    classes = summary["classes"]
+    for index, name in list(enumerate(classes))[len(classes) == 2 :]:
+        steps = summary["roc"][name]
+        axes.step(np.linspace(0, 1, len(steps) + 1), [0, *steps], color=colour(index))
+    if len(classes) > 2:
+        legend = [
+            f"{name} against the rest: {np.mean(summary['roc'][name]):.2f}" for name in classes
+        ]
+        axes.legend(axes.lines[1:], legend, loc="lower right", fontsize=7.5)
+        axes.set(title=f"mean AUC {summary['auc']:.2f}")
+    return figure
+
+
+def _calibration(bins: Sequence[Mapping[str, float]]) -> Figure:
+    figure, axes = _square("probability given", "share that was true", "")
+    points = [(row["predicted"], row["observed"]) for row in bins]
+    axes.plot(*np.transpose(points), "o-", color=colour(0))
+    for point, row in zip(points, bins, strict=True):
+        axes.annotate(f"{row['count']:.0f}", point, (5, -9), textcoords="offset points", size=7.5)
     return figure
 
 

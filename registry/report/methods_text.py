@@ -43,7 +43,7 @@ class MethodsText:
         settings = [
             f"{key.replace('_', ' ')} = {self._value(value)}{_unit(method, key, value)}"
             for key, value in method
-            if key != "label" and value is not None and value != ()
+            if key not in ("label", "used_for") and value is not None and value != ()
             # A nested method's bands are its host's.
             if not brief or (value != fields[key].default and key != "bands")
         ]
@@ -120,6 +120,11 @@ class MethodsText:
                 "A measure that names its seconds took the first so many clean ones in a row, and "
                 "any other was averaged over the epochs."
             )
+        for use in ("statistics", "classification"):
+            if only := [
+                one.label or one.quantity() for one in firsts.values() if one.used_for == use
+            ]:
+                how += f" For the {use} alone, we used {joined(only[::-1])}."
         return f"The measures were {joined(each)}. {how}"
 
     def _pooling(self, spec: RunSpec, study: Study) -> Iterable[str]:
@@ -132,6 +137,10 @@ class MethodsText:
             yield f"The condition was {conditions[0]}."
         if spec.harmonise:
             yield f"The centres were harmonised with {self._named(spec.harmonise)}."
+        elif subjects.variables["harmonised"].any():
+            yield "The values had been harmonised between centres beforehand."
+        if spec.design.visits:
+            yield f"We used only these visits: {joined(list(spec.design.visits))}."
         if any(len(rows) > 1 for under in study.conditions for rows in under.rows):
             by_visit = spec.statistics and any(test.per_visit for test in spec.statistics.test)
             but = ", except in tests of visits" * bool(by_visit)
@@ -172,6 +181,13 @@ class MethodsText:
                 + " So was the harmonising, without the groups."
                 * bool(spec.harmonise)
             )
+        if regression := spec.regression:
+            yield (
+                f"The score {regression.score} was estimated by {self._named(regression.model)}, "
+                f"and tested by {self._named(regression.validation)}."
+            )
+        if (learning := settings or regression) and any(m.is_log_matrix for m in spec.measures):
+            yield f"Covariances entered through {self._named(learning.embedding)}."
 
 
 def _unit(method: Method, key: str, value: Any) -> str:

@@ -32,6 +32,7 @@ from .cleaning import cleaning_drawings, cleaning_table
 from .exhibits import exhibit_drawings
 from .figures import Figures
 from .methods_text import MethodsText
+from .regression import regression_part
 from .sweeps import sweep_drawings
 
 MOST_FIGURES = 72
@@ -73,15 +74,17 @@ def render(
     anchors = {section.title: f"m{index}" for index, section in enumerate(sections)}
     atlas = atlas_of(spec.preprocess)
     fits = {title: list(exhibit_drawings(own, atlas)) for title, own in exhibits.items()}
-    classifier = None
-    if results.classification and results.predictions is not None:
-        classifier = classification_part(results.classification, results.predictions, atlas)
+    classifier = results.classification and classification_part(results.classification, atlas)
+    regression = None
+    if results.regression and results.estimates is not None:
+        regression = regression_part(results.regression, results.estimates)
     recorded = bool(spec.measures)
     cleaning = list(cleaning_drawings(results.quality, spectra, subjects.order)) if recorded else []
     _choose_drawings(sections)
     topics = [
         ("spectra", cleaning),
         ("classification", classifier.drawings if classifier else []),
+        ("regression", regression.drawings if regression else []),
         *fits.items(),
         *((section.title, section.drawings) for section in sections),
     ]
@@ -110,6 +113,7 @@ def render(
         methods_text=MethodsText(spec, results, study),
         fits=fits,
         classifier=classifier,
+        regression=regression,
         sections=sections,
         anchors={s.measure: anchors[s.title] for s in sections[::-1]} | anchors,
         images=dict(zip(drawings, map(embedded, images), strict=True)),

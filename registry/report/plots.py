@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ...core import Array
 from ..execution.kept_warnings import span
-from .canvas import colour, grid, panels_of
+from .canvas import HIGHER, LOWER, colour, grid, panels_of
 from .head import Row, scales
 from .sheet import BAR, Sheet
 
@@ -80,9 +80,18 @@ def _box(values: Array, centre: float, half: float) -> list[list[tuple[float, fl
     ]
 
 
-def roc_curves(
-    panels: Mapping[str, Mapping[str, tuple[Array, Array]]], orient: bool = True
-) -> Figure:
+def bars(values: Mapping[str, float], unit: str) -> Figure:
+    """A bar for each label, from the top down: red above 0, and blue below."""
+    left = 0.15 + 0.062 * max(map(len, values))
+    figure, (axes,) = panels_of(1, 1.9, 0.16 * len(values) + 0.1, left, 0.2, 0.5)
+    colours = [HIGHER if value > 0 else LOWER for value in values.values()]
+    axes.barh(range(len(values)), list(values.values()), color=colours, alpha=0.8)
+    axes.set_yticks(range(len(values)), values, size=7.5)
+    axes.set(xlabel=unit, ylim=(len(values) - 0.4, -0.6))
+    return figure
+
+
+def roc_curves(panels: Mapping[str, Mapping[str, tuple[Array, Array]]]) -> Figure:
     """For each comparison, a curve per variable from its (positive, negative) values."""
     rows, ticks = max(map(len, panels.values())), (0, 0.5, 1)
     figure, axes = panels_of(len(panels), 2.2, 2.2, 0.8, 0.4, 0.6 + 0.17 * rows)
@@ -90,7 +99,7 @@ def roc_curves(
         for index, (label, (positive, negative)) in enumerate(curves.items()):
             cuts = np.append(np.inf, np.unique(np.append(positive, negative))[::-1])
             x, y = ((sample[:, None] >= cuts).mean(axis=0) for sample in (negative, positive))
-            if orient and np.trapezoid(y, x) < 0.5:
+            if np.trapezoid(y, x) < 0.5:
                 x, y = 1 - x[::-1], 1 - y[::-1]
             style = {"color": colour(index + 2), "linestyle": ("-", "--", "-.", ":")[index % 4]}
             one.plot(x, y, label=f"{label}: AUC {np.trapezoid(y, x):.2f}", **style)

@@ -42,11 +42,11 @@ def scatter_plots(
                 f"The strongest correlation with {other} over everyone; a dot is a subject. The "
                 "site was picked from many, so the correlation is too high. Groups that differ in "
                 "both can make one, though neither has it.",
-                partial(_scatter, groups, str(other), quantity, title),
+                partial(scatter, groups, str(other), quantity, title),
             )
 
 
-def _scatter(groups: Mapping[str, Array], across: str, up: str, title: str) -> Figure:
+def scatter(groups: Mapping[str, Array], across: str, up: str, title: str) -> Figure:
     figure, ((axes,),) = grid(1, 1, 4.8, 3)
     for index, points in enumerate(groups.values()):
         axes.plot(*points.T, ".", color=colour(index), alpha=0.75, rasterized=len(points) > 100)

@@ -1,6 +1,6 @@
 """The report's tables, as text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from ...core import mean_defined
 from ..execution.kept_warnings import some_of
 from ..study.subjects import Subjects
-from ..study.wording import EVERYONE, estimate, p_value, place, titled
+from ..study.wording import estimate, p_value, place, titled
 
 MOST_ROWS = 12
 
@@ -36,14 +36,19 @@ def _hundredths(value: float) -> str:
     return "" if pd.isna(value) else f"{value:.2f}"
 
 
+def _summed_up(row: Mapping[Any, Any], size: int) -> str:
+    if row["variable"] == "subjects" and not row["test"]:
+        return str(size)
+    text = row["counts"] or spread(row["mean"], row["sd"])
+    return f"{text} (known for {row['n']})".strip() if row["n"] < size else str(text)
+
+
 def cohort(demographics: pd.DataFrame) -> Grid:
     groups = list(demographics["group"].unique())
+    sizes = dict(zip(groups, demographics["n"], strict=False))
     rows = []
     for variable, own in demographics.groupby("variable", sort=False):
-        cells = [
-            row["counts"] or (row["n"] if pd.isna(row["mean"]) else spread(row["mean"], row["sd"]))
-            for row in own.to_dict("records")
-        ]
+        cells = [_summed_up(row, sizes[row["group"]]) for row in own.to_dict("records")]
         p = own["p"].iloc[0]
         rows.append(
             [variable, *cells, "" if pd.isna(p) else f"{p_value(p)} ({own['test'].iloc[0]})"]
@@ -140,16 +145,17 @@ def assumptions(checks: pd.DataFrame, alpha: float) -> Grid:
 
 
 def descriptions(rows: pd.DataFrame) -> Grid:
-    """What tests that are no findings say of each measure, over everyone and the whole head."""
-    shown = rows[(rows["level"] == "global") & (rows["groups"] == EVERYONE)].head(5 * MOST_ROWS)
+    """What tests that are no findings say of each measure, over the whole head."""
+    shown = rows[rows["level"] == "global"].sort_index(kind="stable").head(5 * MOST_ROWS)
     cells = [
         (
             titled(row.measure, row.statistic, row.condition),
             place(row),
+            row.groups,
             row.estimated,
             estimate(row),
             row.n,
         )
         for row in cast(Any, shown).itertuples()
     ]
-    return Grid(("Measure", "Site", "", "Estimate (95 % CI)", "Subjects"), cells)
+    return Grid(("Measure", "Site", "Group", "", "Estimate (95 % CI)", "Subjects"), cells)

@@ -26,8 +26,10 @@ TABLES = (
     "design",
     "wide",
     "variables",
+    "estimates",
 )
 CLASSIFICATION = "classification.json"
+REGRESSION = "regression.json"
 FINDINGS = "findings.json"
 REPORT = "report.html"
 FILES = (
@@ -37,6 +39,7 @@ FILES = (
     FITTED,
     CLASSIFICATION,
     FINDINGS,
+    REGRESSION,
     "model.json",
     "model.skops",
 )
@@ -63,6 +66,9 @@ class Results:
     variables: pd.DataFrame | None = None
     findings: dict[str, Any] | None = None
     """What findings.json holds."""
+    regression: dict[str, Any] | None = None
+    """What regression.json holds."""
+    estimates: pd.DataFrame | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -79,6 +85,7 @@ def writers(results: Results, ready: Mapping[str, bytes]) -> dict[str, Writer]:
     summaries = {
         RECORD: results.record,
         CLASSIFICATION: results.classification,
+        REGRESSION: results.regression,
         FINDINGS: results.findings,
     }
     contents = {name: json.dumps(own, indent=1).encode() for name, own in summaries.items() if own}
@@ -122,6 +129,8 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         )
         if record["format_version"] > 1:
             tables["findings"] = json.loads((folder / FINDINGS).read_bytes())
+        if "estimates" in tables:
+            tables["regression"] = json.loads((folder / REGRESSION).read_bytes())
         tables = {"statistics": None} | tables
         return Results(**tables, record=record, folder=folder, classification=summary)
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -21,13 +21,15 @@ _RESERVED = re.compile(
 
 
 def wide_tables(
-    table: Table, design: pd.DataFrame, **remarks: bool
+    table: Table, design: pd.DataFrame, simulated: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The values after the design's columns, and the key to their names."""
     keys = list(table.variables[KEYS].itertuples(index=False, name=None))
     names = column_names(keys, [str(column) for column in design])
     variables = pd.concat([pd.Series(names, name="name"), table.variables], axis=1)
-    return design.join(pd.DataFrame(table.values, columns=names)), variables.assign(**remarks)
+    return design.join(pd.DataFrame(table.values, columns=names)), variables.assign(
+        simulated=simulated
+    )
 
 
 def column_names(keys: Sequence[tuple[str, ...]], taken: Sequence[str]) -> list[str]:

@@ -7,10 +7,12 @@ from pydantic.json_schema import GenerateJsonSchema
 from ...core import (
     Band,
     Classifier,
+    Embedding,
     Harmoniser,
     Method,
     NormativeStep,
     Preprocessor,
+    Regressor,
     Selector,
     Source,
     StatisticalTest,
@@ -30,6 +32,8 @@ _NEVER_SWEPT = (
     Validation,
     NormativeStep,
     Harmoniser,
+    Embedding,
+    Regressor,
 )
 _RANGE = Range.model_json_schema()
 
@@ -77,8 +81,8 @@ def json_schema() -> dict[str, Any]:
     schema = RunSpec.model_json_schema(schema_generator=_Generator)
     # A table of values needs no measures, and any other source does.
     schema["required"].remove("measures")
-    tables = {"plugin": {"enum": [source.name for source in derived_from(TableSource)]}}
-    schema["if"] = {"properties": {"source": {"type": "object", "properties": tables}}}
+    is_table = {"plugin": {"enum": [source.name for source in derived_from(TableSource)]}}
+    schema["if"] = {"properties": {"source": {"type": "object", "properties": is_table}}}
     schema["else"] = {"required": ["measures"], "properties": {"measures": {"minItems": 1}}}
     definitions = schema["$defs"]
     for method in derived_from(Method):

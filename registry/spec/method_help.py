@@ -11,12 +11,14 @@ from pydantic.fields import FieldInfo
 
 from ...core import (
     Classifier,
+    Embedding,
     Executor,
     Harmoniser,
     Measure,
     Method,
     Preprocessor,
     Preset,
+    Regressor,
     Selector,
     Source,
     StatisticalTest,
@@ -38,6 +40,8 @@ _KEYS = {
     StatisticalTest: "[statistics]\ntest",
     Classifier: "[classification]\nclassifiers",
     Selector: "[classification]\nselectors",
+    Embedding: "[classification]\nembedding",
+    Regressor: "[regression]\nmodel",
     Validation: "[classification]\nvalidation",
 }
 
@@ -92,7 +96,7 @@ def snippet(method: type[Method]) -> str:
     for key, field in fields.items():
         if field.is_required() or (field.default is None and key in example):
             settings[key] = example.get(key, "…")
-        elif isinstance(field.default, int | float | str):
+        elif isinstance(field.default, int | float | str) and key != "used_for":
             settings[key] = field.default  # type: ignore[assignment]
     for base, heading in _HEADINGS.items():
         if issubclass(method, base):

@@ -66,7 +66,11 @@ def _told_apart(family: str, members: Sequence[Mapping[str, Any]]) -> list[Name]
 def _parameters(method: Method, parts: Sequence[Method]) -> dict[str, Any]:
     """Its settings, but for its label and the field that holds its parts."""
     holders = {key for key, value in method if parts and value in (tuple(parts), parts[0])}
-    return {key: value for key, value in describe(method).items() if key not in {"label", *holders}}
+    return {
+        key: value
+        for key, value in describe(method).items()
+        if key not in {"label", "used_for", *holders}
+    }
 
 
 def _brief(value: Any) -> str:

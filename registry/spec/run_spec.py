@@ -31,7 +31,7 @@ from ...core import (
 from ..catalogue.building import explain, in_scope
 from ..catalogue.discovery import derived_from
 from .result_names import measure_names
-from .sections import Classification, Epochs, Norms, Regions, Selection, Statistics
+from .sections import Classification, Epochs, Norms, Regions, Regression, Selection, Statistics
 from .spec_file import check_extent, parse
 from .sweeps import expand_measures
 
@@ -52,6 +52,7 @@ class RunSpec(Parameters):
     harmonise: Harmoniser | None = Field(None, description="Removes what differs between centres.")
     statistics: Statistics | None = None
     classification: Classification | None = None
+    regression: Regression | None = None
     norms: Norms | None = Field(None, description="For `eegplug norms build`.")
 
     @model_validator(mode="wrap")
@@ -98,7 +99,9 @@ class RunSpec(Parameters):
     @model_validator(mode="after")
     def _classifies_honestly(self) -> Self:
         if self.told_groups and (
-            self.classification or (self.statistics and self.statistics.classifiers)
+            self.classification
+            or self.regression
+            or (self.statistics and self.statistics.classifiers)
         ):
             raise SpecError(
                 f"{self.told_groups} is fitted to each group, so a subject's values depend on "
@@ -138,7 +141,7 @@ SpecLike = RunSpec | Mapping[str, Any] | str | os.PathLike[str]
 
 def _names_a_table(source: Any) -> bool:
     name = source.get("plugin") if isinstance(source, Mapping) else getattr(source, "name", source)
-    return any(name == kind.name for kind in derived_from(TableSource) if isinstance(name, str))
+    return any(str(name).casefold() == kind.name for kind in derived_from(TableSource))
 
 
 def _with_group_names(spec: RunSpec) -> RunSpec:
@@ -152,7 +155,7 @@ def _with_group_names(spec: RunSpec) -> RunSpec:
     lists = {"statistics": "groups", "classification": "classes", "norms": "groups"}
     sections = {
         key: section.model_copy(update={field: renamed(getattr(section, field))})
-        for key, field in (lists | {"harmonise": "fit_on"}).items()
+        for key, field in (lists | {"harmonise": "fit_on", "regression": "groups"}).items()
         if spec.design.names and (section := getattr(spec, key))
     }
     return spec.model_copy(update=sections) if sections else spec

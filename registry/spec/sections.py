@@ -10,10 +10,12 @@ from pydantic import (
 from ...core import (
     Augmentation,
     Classifier,
+    Embedding,
     EpochFilter,
     Label,
-    NormativeStep,
+    Method,
     Parameters,
+    Regressor,
     Reliability,
     Scores,
     Selector,
@@ -84,9 +86,7 @@ class Statistics(Parameters):
     )
 
 
-def _usual(
-    base: type[NormativeStep] | type[Validation], description: str, several: bool = False
-) -> Any:
+def _usual(base: type[Method], description: str, several: bool = False) -> Any:
     """A field whose default is whichever method of that sort declares itself the usual one."""
 
     def names() -> Any:
@@ -96,7 +96,25 @@ def _usual(
     return Field(default_factory=names, description=description)
 
 
-class Classification(Parameters):
+class Learning(Parameters):
+    """What a model is given, and how it is tested."""
+
+    validation: Validation = _usual(Validation, "How subjects are held back.")
+    levels: Several[Level] | None = Field(None, min_length=1, description="Use only these levels.")
+    means: bool = Field(True, description="Beside channels and pairs, use their means too.")
+    embedding: Embedding = _usual(Embedding, "How covariances become features.")
+    condition: Label | None = Field(None, description="Of several; by default, eyes closed.")
+
+
+class Regression(Learning):
+    """How a score is estimated, and how that is tested."""
+
+    score: str = Field(description="A numeric column of the participants table.")
+    model: Regressor = _usual(Regressor, "What estimates it.")
+    groups: Several[Label] | None = Field(None, min_length=1, description="Use only these groups.")
+
+
+class Classification(Learning):
     """How subjects are classified, and how that is tested."""
 
     classes: tuple[Several[Label], ...] | None = Field(
@@ -105,9 +123,6 @@ class Classification(Parameters):
     selectors: Several[Selector] = Field((), description="Without one, all features are used.")
     keep_all: bool = Field(False, description="Beside the selectors, try all the features too.")
     classifiers: Several[Classifier] = Field(min_length=1, description="Those to choose among.")
-    validation: Validation = _usual(Validation, "How subjects are held back.")
-    levels: Several[Level] | None = Field(None, min_length=1, description="Use only these levels.")
-    condition: Label | None = Field(None, description="Of several; by default, eyes closed.")
     permutations: int = Field(0, ge=0, le=10**5, description="Shuffles of the labels, for a p.")
 
     @field_validator("classes")

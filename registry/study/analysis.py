@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ...core import warn
+from ...core import Entry, SpecError, warn
 from ..measuring.loading import Reading
 from ..spec import RunSpec
 from . import cautions, findings
@@ -41,7 +41,11 @@ class Study:
 
 
 def analysed(
-    spec: RunSpec, table: Table, readings: Sequence[Reading], groups: Sequence[str]
+    spec: RunSpec,
+    table: Table,
+    readings: Sequence[Reading],
+    groups: Sequence[str],
+    unselected: Sequence[Entry] = (),
 ) -> Study:
     """`readings` are those of the table's rows, and `groups` have the reference first."""
     identities = Identities.of(table.entries, readings)
@@ -55,9 +59,15 @@ def analysed(
         )
     if spec.harmonise:
         everyone = replace(everyone, table=harmonised(spec.harmonise, as_measured))
-        conditions = everyone.apart(spec.design)
+    everyone = replace(everyone, without="classification")
+    if everyone.variables.empty and len(as_measured[0].variables):
+        raise SpecError('every measure has used_for = "classification". Remove that from one.')
+    conditions = everyone.apart(spec.design)
 
-    differences = {subjects.condition: confounds(subjects, quality) for subjects in conditions}
+    asked = spec.statistics.test if spec.statistics else ()
+    differences = {
+        subjects.condition: confounds(subjects, quality, asked) for subjects in conditions
+    }
     rows, comparisons = None, []
     if spec.statistics:
         tests = Tests(everyone, conditions, spec.statistics, spec.seed)
@@ -67,7 +77,15 @@ def analysed(
     for subjects in conditions:
         earlier = {caution.about for caution in said}
         found = [cautions.of_confound(c, spec, subjects) for c in differences[subjects.condition]]
-        said += [one for one in (*found, *cautions.of_losses(subjects)) if one.about not in earlier]
+        said += [
+            one
+            for one in (
+                *found,
+                *cautions.of_gaps(subjects),
+                *cautions.of_losses(subjects, unselected),
+            )
+            if one.about not in earlier
+        ]
     for caution in said:
         warn(caution.text)
     return Study(quality, identities, as_measured, everyone, conditions, rows, comparisons, said)

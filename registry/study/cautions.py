@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import Harmoniser, StatisticalTest
+from ...core import Entry, Harmoniser, StatisticalTest
 from ...core.design import meaning
 from ...core.text import folded
 from ..catalogue.discovery import derived_from
@@ -14,7 +14,8 @@ from ..execution.kept_warnings import by_note, some_of
 from ..measuring.loading import Reading
 from ..spec import RunSpec
 from ..spec.method_help import inline
-from .confounds import ALPHA, Confound
+from . import covariates
+from .confounds import ALPHA, ENOUGH, Confound
 from .demographics import chi_squared
 from .design import groups_of
 from .harmonising import told
@@ -29,27 +30,56 @@ class Caution(NamedTuple):
 
 
 def adjusts_for(test: StatisticalTest, confound: Confound) -> bool:
+    """A covariate of a model of visits adjusts its levels, but not its slopes."""
     kind = meaning(confound.about) or folded(confound.about)
-    return any((meaning(name) or folded(name)) == kind for name in test.columns())
+    named = any((meaning(name) or folded(name)) == kind for name in test.columns())
+    return named and not test.per_visit
 
 
 def of_confound(confound: Confound, spec: RunSpec, subjects: Subjects) -> Caution:
     under = f" under {subjects.condition}" * bool(subjects.condition)
-    lead = f"the groups differ in {confound.name} ({confound.how}){under}"
+    lead = f"{confound.lead or f'the groups differ in {confound.name}'} ({confound.how}){under}"
     every = spec.statistics.test if spec.statistics else ()
-    tests = [test for test in every if not (test.assumption or test.descriptive)]
-    if tests and all(adjusts_for(test, confound) for test in tests):
+    tests = [t for t in every if confound.threatens(t) and not (t.assumption or t.descriptive)]
+    if confound.total:
+        text = f"{lead}. No analysis can tell the two apart; that takes groups that overlap in it."
+    elif tests and all(adjusts_for(test, confound) for test in tests):
         classifier = ", but the classifier does not" * bool(spec.classification)
-        return Caution(confound.about, f"{lead}. The tests adjust for it{classifier}.")
-    remedy = confound.remedy or "Adjust for it"
-    for kind in derived_from(StatisticalTest) if not confound.remedy else ():
-        if kind.for_adjusting:
-            table = inline({"plugin": kind.name, "covariates": [confound.about]})
-            remedy = f"To adjust for it, put test = {table} under [statistics]"
-            break
-    return Caution(
-        confound.about, f"{lead}, which can cause a difference in any measure. {remedy}."
+        text = f"{lead}. The tests adjust for it{classifier}."
+    else:
+        harm = "a correlation with" if confound.lead else "a difference in"
+        text = f"{lead}, which can cause {harm} any measure. {_remedy(confound, tests)}."
+    return Caution(confound.about, text)
+
+
+def _remedy(confound: Confound, tests: Sequence[StatisticalTest]) -> str:
+    if confound.remedy:
+        return confound.remedy
+    if tests and all("covariates" in type(test).model_fields for test in tests):
+        slopes = "; that adjusts levels, but not slopes" * any(test.per_visit for test in tests)
+        return f"To adjust for it, list {inline(confound.about)} in the test's `covariates`{slopes}"
+    kinds = (kind for kind in derived_from(StatisticalTest) if kind.for_adjusting)
+    tables = (inline({"plugin": kind.name, "covariates": [confound.about]}) for kind in kinds)
+    return next(
+        (f"To adjust for it, put test = {x} under [statistics]" for x in tables), "Adjust for it"
     )
+
+
+def of_gaps(subjects: Subjects) -> Iterator[Caution]:
+    """Where too little of centre, age or sex is known to see whether the groups differ in it."""
+    entries = subjects.entries
+    for name in ["centre"] * any(e.centre for e in entries) + covariates.age_and_sex(entries):
+        known = np.not_equal(covariates.column(entries, name), "")
+        groups = {group: known[subjects.labels == group] for group in subjects.order}
+        if len(groups) > 1 and min(own.mean() for own in groups.values()) < ENOUGH:
+            each = joined(
+                [f"{own.sum()} of {len(own)} in {group}" for group, own in groups.items()]
+            )
+            yield Caution(
+                name,
+                f"{name} is known for only {each}, so the groups may differ in it unnoticed. Fill "
+                "it in.",
+            )
 
 
 def of_identities(identities: Identities, readings: Sequence[Reading]) -> Iterator[Caution]:
@@ -95,8 +125,9 @@ def of_design(spec: RunSpec, everyone: Subjects) -> Iterator[Caution]:
         listed = some_of([f"{name} ({' to '.join(groups)})" for name, groups in changes.items()])
         yield Caution(
             "converted",
-            f"some subjects change group between visits: {listed}. Tests of subjects, and the "
-            "classifier, use only their visits in the first group. Models of visits use them all.",
+            f"some subjects change group between visits: {listed}. Each counts in their first "
+            "group. Comparisons of subjects, and the classifier, leave out the visits after the "
+            "change; tests of change over the visits use them all.",
         )
     method: Harmoniser | None = spec.harmonise
     if method and len(everyone.order) > 1 and (method.fit_on or told(method, entries)):
@@ -108,10 +139,12 @@ def of_design(spec: RunSpec, everyone: Subjects) -> Iterator[Caution]:
         )
 
 
-def of_losses(subjects: Subjects) -> Iterator[Caution]:
+def of_losses(subjects: Subjects, unselected: Sequence[Entry]) -> Iterator[Caution]:
     """Whether some groups lost more subjects than others: from the study, or from one measure."""
     condition = {subjects.table.entries[row].condition for row in subjects.recordings}
-    listed = groups_of([entry for entry in subjects.table.entries if entry.condition in condition])
+    listed = groups_of(
+        [*unselected, *(e for e in subjects.table.entries if e.condition in condition)]
+    )
     used = np.array([entry.subject for entry in subjects.entries])
     absent = frozenset(listed) - set(used)
     losses = defaultdict[frozenset[str], list[str]](list, {absent: []})
@@ -133,6 +166,6 @@ def of_losses(subjects: Subjects) -> Iterator[Caution]:
             yield Caution(
                 "excluded",
                 f"the groups differ in who was left out of {what}: {each}. Those who remain may "
-                "be the milder cases, and no adjustment can mend that. quality.csv has the "
+                "be the milder cases, and no adjustment can mend that. The warnings give the "
                 "reasons; loosen what excludes them, and report both results.",
             )

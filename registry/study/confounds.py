@@ -7,15 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.stats import spearmanr
 
-from ...core import Array, mean_defined
+from ...core import Array, StatisticalTest, Variables, mean_defined
 from ...core.design import meaning
 from . import covariates
 from .demographics import chi_squared, kruskal
 from .subjects import Subjects
+from .testing import the_variable
+from .timeline import positions
 from .wording import joined, p_value
 
 ALPHA = 0.05
+ENOUGH = 0.8
+"""The share of the subjects who must have a covariate, for adjusting to say anything."""
 
 
 class Confound(NamedTuple):
@@ -27,6 +32,11 @@ class Confound(NamedTuple):
     """What to do; empty if that is to make it a covariate."""
     column: Array
     """(recordings, k)"""
+    threatens: Callable[[StatisticalTest], bool] = lambda test: True
+    lead: str = ""
+    """What the caution starts with, if it is not a difference between the groups."""
+    total: bool = False
+    """Whether it gives the groups away completely."""
 
 
 class _Trait(NamedTuple):
@@ -41,6 +51,13 @@ class _Trait(NamedTuple):
 
 
 _SAME_BAND = "Filter every recording to a band that all of them have, and measure within it"
+_VISITS = _Trait(
+    "visits",
+    "which visits are averaged",
+    "visit {:.1f}",
+    lambda _: 0.2,
+    "Compare one visit, with `visits` under [design], or use a model of visits",
+)
 _TRAITS = {
     "sfreq": _Trait(
         "rate",
@@ -89,10 +106,45 @@ _TRAITS = {
 }
 
 
-def confounds(subjects: Subjects, quality: pd.DataFrame) -> list[Confound]:
+def confounds(
+    subjects: Subjects, quality: pd.DataFrame, tests: Sequence[StatisticalTest]
+) -> list[Confound]:
     """`quality` has a row for each recording of the subjects' table."""
-    if len(subjects.order) < 2:
-        return []
+    found = _between_groups(subjects, quality) if len(subjects.order) > 1 else []
+    for test in tests:
+        found += _of_a_score(subjects, test)
+    firsts: dict[str, Confound] = {}
+    for confound in filter(None, found):
+        firsts.setdefault(confound.about, confound)
+    return list(firsts.values())
+
+
+def _of_a_score(subjects: Subjects, test: StatisticalTest) -> Iterator[Confound]:
+    """Centre and age, where they go with the score of a correlation and so could cause it."""
+    if not (score := test.against()):
+        return
+    if isinstance(score, Variables):
+        x = subjects.values[:, the_variable(score, subjects.variables)]
+    else:
+        x = covariates.coded(subjects.entries, score)[:, 0]
+    entries, known = subjects.table.entries, np.isfinite(x)
+    names = ["centre"] * any(entry.centre for entry in entries) + covariates.named(entries, "age")
+    for name in (name for name in names if meaning(name) != meaning(str(score))):
+        column = covariates.coded(entries, name)
+        own = column[[rows[0] for rows in subjects.rows]]
+        if own.shape[1] > 1:
+            p = kruskal([x[known & (member == 1)] for member in own.T])
+        else:
+            both = np.c_[x, own][known & np.isfinite(own[:, 0])]
+            p = spearmanr(both).pvalue if len(both) > 2 and np.ptp(both, axis=0).all() else np.nan
+        if p < ALPHA:
+            lead = f"{score} varies with {name}"
+            yield Confound(
+                name, name, f"p = {p_value(p)}", "", column, lambda t: bool(t.against()), lead
+            )
+
+
+def _between_groups(subjects: Subjects, quality: pd.DataFrame) -> list[Confound | None]:
     entries, found = subjects.table.entries, list[Confound | None]()
     if any(centres := [entry.centre for entry in entries]):
         found.append(_in_categories(subjects, "centre", "centre", centres))
@@ -116,10 +168,9 @@ def confounds(subjects: Subjects, quality: pd.DataFrame) -> list[Confound]:
     numbers[["lowpass", "bandwidth"]] = numbers[["lowpass", "bandwidth"]].clip(upper=top)
     found += _in_one_channel(subjects, bad)
     found += [_in_numbers(subjects, _TRAITS[k], numbers[k].to_numpy(float)) for k in _TRAITS]
-    firsts: dict[str, Confound] = {}
-    for confound in filter(None, found):
-        firsts.setdefault(confound.about, confound)
-    return list(firsts.values())
+    if averaged := _in_numbers(subjects, _VISITS, positions(entries) + 1):
+        found.append(averaged._replace(threatens=lambda test: not test.per_visit))
+    return found
 
 
 def _in_numbers(subjects: Subjects, trait: _Trait, values: Array) -> Confound | None:
@@ -156,8 +207,9 @@ def _in_categories(
         for group, own in counts.items()
     )
     labels = sorted(set(texts) - {""})
+    total = all(sum(label in own for own in counts.values()) <= 1 for label in labels)
     column = np.array([[text == x if text else np.nan for x in labels] for text in texts], float)
-    return Confound(about, name, f"{'; '.join(each)}; p = {p_value(p)}", "", column)
+    return Confound(about, name, f"{'; '.join(each)}; p = {p_value(p)}", "", column, total=total)
 
 
 def _in_one_channel(subjects: Subjects, bad: Sequence[Sequence[str]]) -> Iterator[Confound]:

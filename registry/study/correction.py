@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import false_discovery_control
 
 from ...core import Array
 
@@ -22,7 +23,7 @@ def _stepped_up(p: Array, weights: Array) -> Array:
 
 
 def _evenly(p: Array) -> Array:
-    return _stepped_up(p, np.full(len(p), 1 / max(len(p), 1)))
+    return np.asarray(false_discovery_control(p.clip(0, 1))) if len(p) else p
 
 
 def _tested(p: Array, families: Iterable[Any]) -> list[Any]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import Array, Entry, unknown
+from ...core import Array, Entry, SpecError, unknown
 from ...core.design import Meaning, meaning
 from ...core.text import folded
 
@@ -31,7 +31,8 @@ def column(entries: Sequence[Entry], name: str) -> list[str]:
     field = meaning(name) or folded(name)
     if field in DESIGN[1:] and any(texts := [getattr(entry, field) for entry in entries]):
         return texts
-    raise unknown("column of the participants table", name, known.values())
+    error = unknown("column of the participants table", name, known.values())
+    raise SpecError(f"{error} In a table of values, list it under `covariates` in [source].")
 
 
 def cell_number(text: str) -> float | None:
@@ -111,3 +112,9 @@ def merged(entries: Sequence[Entry]) -> Entry:
 
     names = dict.fromkeys(name for entry in entries for name in entry.covariates)
     return replace(entries[0], covariates={name: cell(name) for name in names})
+
+
+def age_of(entry: Entry) -> float:
+    """NaN if it is not known."""
+    ages = (cell_number(entry.covariates[name]) for name in named([entry], "age"))
+    return next((age for age in ages if age is not None), math.nan)

@@ -14,11 +14,12 @@ from ..execution.kept_warnings import some_of, span
 from ..spec import Selection
 from . import covariates
 from .cells import understood
+from .timeline import without_dates
 from .wording import counted, joined
 
 _CONTROL = re.compile(r"c|hc|cn|nc|h|cu|ctl|ctrl|con|0|(healthy.?)?controls?|healthy|normal", re.I)
 
-_DATE = re.compile(r"(19|20)\d\d\D?\d\d?\D?\d\d?|\d\d?\D\d\d?\D(19|20)\d\d")
+_UNKNOWN = re.compile(r"unknown|unk|missing|desconocido|unbekannt|inconnu", re.I)
 
 
 def group_order(groups: Sequence[str]) -> list[str]:
@@ -56,27 +57,22 @@ def is_same(label: str, wanted: str) -> bool:
     return (eyes(label) or folded(label)) == (eyes(wanted) or folded(wanted)) != ""
 
 
-def designed(entries: Sequence[Entry], selection: Selection) -> list[Entry]:
-    """The entries that the spec selects, with its names for the groups and with plain cells."""
-    entries = _with_shared_visits(entries)
-    for field, wanted in (("condition", selection.conditions), ("visit", selection.visits)):
-        present = {getattr(entry, field) for entry in entries} - {""}
-        for label in wanted:
-            if not any(is_same(have, label) for have in present):
-                raise SpecError(f"design.{field}s: {unknown(field, label, present)}")
-        if wanted:
-            if unlabelled := [entry.recording for entry in entries if not getattr(entry, field)]:
-                warn(f"left out, as their {field} is not known: {some_of(unlabelled)}")
-            entries = [e for e in entries if any(is_same(getattr(e, field), w) for w in wanted)]
+def designed(entries: Sequence[Entry], selection: Selection) -> tuple[list[Entry], list[Entry]]:
+    """The entries that the spec selects, and those of the subjects whom it leaves with none.
+
+    They have its names for the groups, and plain cells.
+    """
+    entries = without_dates(entries)
     groups = {entry.group.casefold(): entry.group for entry in entries if entry.group}
     for label, name in selection.names.items():
         if not {label.casefold(), name.casefold()} & set(groups):
             raise SpecError(f"design.names: {unknown('group', label, groups.values())}")
+    _warn_of_labels(entries, selection)
     spelling: dict[str, str] = {}
     entries = [
         replace(
             entry,
-            group=selection.name_of(entry.group),
+            group="" if _UNKNOWN.fullmatch(entry.group) else selection.name_of(entry.group),
             condition=spelling.setdefault(
                 eyes(entry.condition) or entry.condition.casefold(), entry.condition
             ),
@@ -90,30 +86,38 @@ def designed(entries: Sequence[Entry], selection: Selection) -> list[Entry]:
                 f"subject {entry.subject!r} has recordings in two groups. Give it one, or say "
                 "which visit each is, with `visit` or `pattern` under [source]."
             )
+    selected = _selected(entries, selection)
+    kept = {entry.subject for entry in selected}
+    if lost := [entry for entry in entries if entry.subject not in kept]:
+        names = list(dict.fromkeys(entry.subject for entry in lost))
+        warn(
+            f"[design] leaves {counted(len(names), 'subject')} with no recording: {some_of(names)}"
+        )
+    return selected, lost
+
+
+def _selected(entries: list[Entry], selection: Selection) -> list[Entry]:
+    for field, wanted in (("condition", selection.conditions), ("visit", selection.visits)):
+        present = {getattr(entry, field) for entry in entries} - {""}
+        for label in wanted:
+            if not any(is_same(have, label) for have in present):
+                raise SpecError(f"design.{field}s: {unknown(field, label, present)}")
+        if wanted:
+            if unlabelled := [entry.recording for entry in entries if not getattr(entry, field)]:
+                warn(f"left out, as their {field} is not known: {some_of(unlabelled)}")
+            entries = [e for e in entries if any(is_same(getattr(e, field), w) for w in wanted)]
     return entries
 
 
-def _with_shared_visits(entries: Sequence[Entry]) -> Sequence[Entry]:
-    """Dates become 1, 2, 3, since they differ between subjects and could identify one."""
-    labels = defaultdict(set)
-    for entry in (entry for entry in entries if entry.visit):
-        labels[entry.subject].add(entry.visit)
-    if not labels or not all(map(_DATE.search, _visits(entries))):
-        return entries
-    warn(
-        "the visits are dates, and are numbered 1, 2, … for each subject. A date that ends in its "
-        "year is read with the day first"
-    )
-
-    def date(label: str) -> list[int]:
-        numbers = [int(digits) for digits in re.findall(r"\d+", label)]
-        return numbers[::-1] if numbers[-1] > 1900 else numbers
-
-    ordered = {subject: sorted(own, key=date) for subject, own in labels.items()}
-    return [
-        replace(e, visit=str(ordered[e.subject].index(e.visit) + 1)) if e.visit else e
-        for e in entries
-    ]
+def _warn_of_labels(entries: Sequence[Entry], selection: Selection) -> None:
+    if vague := [entry.recording for entry in entries if _UNKNOWN.fullmatch(entry.group)]:
+        warn(f"taken as having no group, since theirs is called unknown: {some_of(vague)}")
+    controls = {selection.name_of(e.group) for e in entries if _CONTROL.fullmatch(e.group)}
+    if len(controls) > 1:
+        warn(
+            f"{joined(sorted(controls))} are separate groups. If they are the same controls, give "
+            "them one name with `names` under [design]"
+        )
 
 
 def _visits_each(entries: Sequence[Entry]) -> list[int]:

@@ -9,9 +9,9 @@ import pandas as pd
 from ...core import BROADBAND, StatisticalTest
 from ..execution.kept_warnings import some_of
 from .cautions import adjusts_for
-from .confounds import Confound
+from .confounds import ENOUGH, Confound
 from .statistics import Tests, named_tests
-from .table import KEYS
+from .timeline import elapsed
 from .wording import capital, estimate, joined, p_value, place, titled, worded
 
 # From the finest level to the coarsest.
@@ -77,14 +77,14 @@ def comparisons(
         pending = {
             confound.name: (confound.about, adjusted[confound.about])
             for confound in confounds.get(str(condition), ())
-            if adjusted and not adjusts_for(test, confound)
+            if adjusted and confound.threatens(test) and not adjusts_for(test, confound)
         }
         for _, claim in own.sort_values(["p_study", "p"]).groupby(
             ["primary", "term", "family", "statistic"], sort=False
         ):
             if claim["found"].any():
                 exploratory = bool(tests.settings.primary) and not claim["primary"].iloc[0]
-                findings.append(_finding(claim, test, exploratory, pending, alpha))
+                findings.append(_finding(claim, test, exploratory, pending, tests))
             else:
                 silent.append(worded(*claim[["words", "statistic"]].iloc[0]))
         findings.sort(key=lambda finding: (finding.exploratory, finding.doubtful))
@@ -94,13 +94,15 @@ def comparisons(
                 titled(str(groups), "value", str(condition)),
                 title,
                 findings,
-                _nothing(own, list(dict.fromkeys(silent)), findings),
+                _nothing(own, list(dict.fromkeys(silent)), findings, tests),
             )
         )
     return made
 
 
-def _nothing(rows: pd.DataFrame, silent: Sequence[str], findings: Sequence[Finding]) -> str:
+def _nothing(
+    rows: pd.DataFrame, silent: Sequence[str], findings: Sequence[Finding], tests: Tests
+) -> str:
     primary = rows[rows["primary"].astype(bool)]
     if len(primary) and not primary["found"].any():
         lead, rows = "No primary outcome survives correction.", primary
@@ -111,7 +113,8 @@ def _nothing(rows: pd.DataFrame, silent: Sequence[str], findings: Sequence[Findi
         rest = [words for words in silent if words.casefold() not in said]
         return f"Nothing survives correction in {some_of(rest, 8)}." if rest else ""
     best: Any = next(rows.sort_values(["p_study", "p"]).itertuples())
-    return f"{lead} The nearest is {worded(best.words, best.statistic)}: {_evidence(best, True)}."
+    evidence = _evidence(best, _located(best, tests))
+    return f"{lead} The nearest is {worded(best.words, best.statistic)}: {evidence}."
 
 
 def _finding(
@@ -119,26 +122,35 @@ def _finding(
     test: StatisticalTest,
     exploratory: bool,
     pending: Mapping[str, tuple[str, pd.DataFrame]],
-    alpha: float,
+    tests: Tests,
 ) -> Finding:
     found = rows[rows["found"]].sort_values("p", kind="stable")
     best: Any = next(found.itertuples())
-    located = len(rows.drop_duplicates(KEYS[1:])) > 1 or bool(best.primary)
+    located = _located(best, tests)
     survives, verdicts = {}, dict[str, list[str]]()
     for name, (about, adjusted) in pending.items():
         again = adjusted.reindex(pd.MultiIndex.from_frame(found[_ROW]))
         if again["can_be_found"].notna().any():  # Not every test can be adjusted.
-            holds = (again["p_study"] <= alpha).to_numpy() & (
+            holds = (again["p_study"] <= tests.settings.alpha).to_numpy() & (
                 (again["effect_size"].to_numpy() > 0) == _positive(found, test)
             )
             survives[about] = bool(holds.any()) if again["p"].notna().any() else None
-            verdicts.setdefault(_verdict(found, holds, survives[about]), []).append(name)
+            verdict = _verdict(found, holds, survives[about])
+            if not holds.any() and again["n"].max() < ENOUGH * found["n"].max():
+                survives[about], verdict = None, "Too few subjects have {} to adjust for it."
+            verdicts.setdefault(verdict, []).append(name)
+    claim = _claim(rows.sort_index(), test, located)
+    if test.per_visit:
+        column = dict(test).get("time")
+        claim += (
+            f" Time is {column}." if column else f" {elapsed(tests.everyone.visits.entries)[1]}"
+        )
     words = worded(best.words, best.statistic)
     return Finding(
         titled(best.family, best.statistic, best.condition),
         exploratory,
         words if best.words == best.family and not located else capital(words),
-        _claim(rows.sort_index(), test, located),
+        claim,
         " ".join(form.format(joined(names)) for form, names in verdicts.items()),
         f"{'Strongest: ' * (len(found) > 1)}{_evidence(best, located)}.",
         {
@@ -150,6 +162,12 @@ def _finding(
             "survives": survives,
         },
     )
+
+
+def _located(row: Any, tests: Tests) -> bool:
+    """Whether its place is worth naming: a table's column, or a measure of one value, has none."""
+    alone = (tests.everyone.variables["family"] == row.family).sum() == 1
+    return not (alone and row.level == "global" and row.band == BROADBAND)
 
 
 def _verdict(found: pd.DataFrame, holds: Any, survives: bool | None) -> str:
@@ -197,6 +215,7 @@ def _claim(rows: pd.DataFrame, test: StatisticalTest, located: bool) -> str:
     within = f" in {groups[0]}" if len(groups) == 1 and test.compares == "within" else ""
     adjusted = list(dict(test).get("covariates", ()))
     ends = [f"among the subjects{within}"] * bool(within)
+    ends += [f"under the condition {name}" for name in found["condition"].unique() if name]
     ends += [f"with adjustment for {joined(adjusted)}"] * bool(adjusted)
     return ", ".join(["; it ".join(clauses), *ends]) + "."
 

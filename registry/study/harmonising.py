@@ -104,4 +104,4 @@ def harmonised(method: Harmoniser, conditions: Sequence[Subjects]) -> Table:
         block = np.ix_(np.array(subjects.recordings), compared)
         harmonising = Harmonising.of(method, entries)
         values[block] = harmonising(table.values[block], _learnt_from(method, entries))
-    return replace(table, values=values)
+    return replace(table, variables=table.variables.assign(harmonised=compared), values=values)

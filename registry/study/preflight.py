@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...core import Entry, SpecError, Variables, unknown, warn
 from ..spec import RunSpec, Statistics
@@ -11,16 +12,32 @@ from .harmonising import check_centres
 from .subjects import is_under
 
 
-def list_entries(spec: RunSpec) -> Sequence[Entry]:
+class Listing(NamedTuple):
+    spec: RunSpec
+    """With the order of its groups settled, where it gives them new names."""
+    entries: Sequence[Entry]
+    unselected: Sequence[Entry]
+    """Those of the subjects whom [design] leaves with no recording."""
+
+
+def listed(spec: RunSpec) -> Listing:
     entries = spec.source.entries()
     counts = Counter(entry.recording for entry in entries)
     if not counts:
         raise SpecError(f"the source {spec.source.name} has no recordings. Check its parameters.")
     if twice := [name for name, count in counts.items() if count > 1]:
         raise SpecError(f"two recordings are called {twice[0]!r}. Rename one.")
-    if not (entries := designed(entries, spec.design)):
+    selected, unselected = designed(entries, spec.design)
+    if not selected:
         raise SpecError("no recording has both a visit and a condition of [design]. Widen those.")
-    return entries
+    # The reference is known by its label, which its new name may not resemble.
+    names = map(spec.design.name_of, group_order([entry.group for entry in entries]))
+    order = tuple(name for name in dict.fromkeys(names) if any(e.group == name for e in selected))
+    defaults = ("statistics", "groups", order), ("classification", "classes", tuple(zip(order)))
+    for key, field, default in defaults if spec.design.names and len(order) > 1 else ():
+        if (section := getattr(spec, key)) and not getattr(section, field):
+            spec = spec.model_copy(update={key: section.model_copy(update={field: default})})
+    return Listing(spec, selected, unselected)
 
 
 def compared_groups(statistics: Statistics | None, entries: Sequence[Entry]) -> list[str]:

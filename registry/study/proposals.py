@@ -18,6 +18,7 @@ from ..catalogue.discovery import derived_from
 from ..execution.kept_warnings import span
 from ..spec import Selection
 from ..spec.method_help import inline
+from . import covariates
 from .design import condition_order, group_order, groups_of, in_words, outline
 from .wording import joined
 
@@ -111,6 +112,17 @@ def classification_section(preset: Preset, entries: Sequence[Entry]) -> str:
     return (
         "# The first class is the reference. Leave groups out, or merge them in a nested list.\n"
         f"[classification]\nclasses = {json.dumps(classes, ensure_ascii=False)}\n{inside}"
+    )
+
+
+def regression_section(entries: Sequence[Entry]) -> str:
+    if not (scores := covariates.named(entries, "score", "age")):
+        return ""
+    return _commented(
+        "To estimate a score from the EEG, validated in the same way:",
+        "[regression]",
+        f"score = {inline(scores[0])}",
+        "means = false",
     )
 
 

@@ -57,7 +57,8 @@ def adjusting(test: StatisticalTest, column: str, groups: int) -> StatisticalTes
 def public(rows: pd.DataFrame) -> pd.DataFrame:
     """The table of statistics.csv."""
     first = [*LEADING, *_ALWAYS]
-    others = [column for column in rows if column not in (*first, *_LAST, *_OWN)]
+    filled = rows.dropna(axis=1, how="all")
+    others = [column for column in filled if column not in (*first, *_LAST, *_OWN)]
     return rows.reindex(columns=[*first, *others, *_LAST])
 
 

@@ -30,12 +30,15 @@ class Subjects:
     """The groups to compare, the reference first."""
     condition: str = ""
     """That of all its recordings, where the study has several."""
+    without: str = ""
+    """Leaves out the variables that are used for this alone."""
     by_visit: bool = False
-    """Whether each visit stands alone, in the group that the subject then had."""
+    """Whether each visit stands alone."""
 
     @cached_property
     def _kept(self) -> Any:
-        return self.table.variables["summarise"].to_numpy(bool)
+        variables = self.table.variables
+        return (variables["summarise"] & (variables["used_for"] != self.without)).to_numpy(bool)
 
     @cached_property
     def variables(self) -> pd.DataFrame:
@@ -58,11 +61,10 @@ class Subjects:
 
     @cached_property
     def entries(self) -> list[Entry]:
-        """Each subject's first recording, with the covariates of all that are averaged."""
-        each = ([self.table.entries[row] for row in own] for own in self.rows)
-        return [
-            replace(covariates.merged(own), group=max(entry.group for entry in own)) for own in each
-        ]
+        """Each subject's first recording, in their first group, with the covariates of all."""
+        groups = groups_of([self.table.entries[row] for row in self.recordings])
+        each = (covariates.merged([self.table.entries[row] for row in own]) for own in self.rows)
+        return [replace(entry, group="".join(groups[entry.subject][:1])) for entry in each]
 
     @cached_property
     def values(self) -> Array:

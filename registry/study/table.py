@@ -117,6 +117,8 @@ def _variables(measure: Measure, name: Name, block: Values) -> list[Variable]:
         statistic=block.statistic,
         family=name.family,
         summarise=block.summarise,
+        used_for=measure.used_for,
+        is_log_matrix=measure.is_log_matrix,
         baseline=block.baseline,
         unit=unit if block.baseline is None else "no unit",
         words=": ".join([measure.label or measure.quantity(), *map(_words, parts)]),

@@ -8,15 +8,24 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from ...core import Array, Classifier, Effect, SpecError, StatisticalTest, Variables, warn
-from ...core.design import visit_order
-from ...core.statistics import SUBJECT, VISIT
+from ...core import (
+    Array,
+    Classifier,
+    Effect,
+    SpecError,
+    StatisticalTest,
+    Variables,
+    mean_defined,
+    warn,
+)
+from ...core.statistics import SUBJECT, TIME, VISIT
 from ..execution.kept_warnings import some_of
 from ..measuring.loading import blamed_on
 from ..spec.result_names import method_names
 from . import covariates
 from .subjects import Subjects
 from .table import matching
+from .timeline import elapsed, positions
 from .wording import counted, place
 
 Columns = Mapping[Any, Any]
@@ -51,9 +60,13 @@ class Given(NamedTuple):
         if isinstance(other := test.against(), Variables):
             variable = the_variable(other, units.variables)
             columns[str(other)] = values[:, [variable]]
-            # A measure's other sites and bands would repeat it, and are no finding.
-            family = units.variables["family"]
-            values = np.where(family == family.iloc[variable], np.nan, values)
+            # Its own other sites would repeat it, and are no finding.
+            quantity = units.variables[["family", "band", "statistic"]]
+            if (itself := (quantity == quantity.iloc[variable]).all(axis=1)).all():
+                raise SpecError(
+                    f"{test.name}: there is nothing to relate {other} to. Add a measure."
+                )
+            values = np.where(itself, np.nan, values)
         columns = {
             name: columns[name] if name in columns else covariates.coded(entries, name)
             for name in test.columns()
@@ -65,9 +78,15 @@ class Given(NamedTuple):
             warn(f"{test.name} leaves out {counted((~known).sum(), unit)} without {lacking}")
         owners = pd.factorize(np.array([entry.subject for entry in entries]))[0]
         if test.per_visit:
-            visits = visit_order(entry.visit for entry in entries)
             columns[SUBJECT] = owners[:, None].astype(float)
-            columns[VISIT] = np.array([[visits.index(entry.visit)] for entry in entries], float)
+            columns[VISIT], columns[TIME] = (
+                positions(entries)[:, None],
+                elapsed(entries)[0][:, None],
+            )
+            time = columns[dict(test).get("time") or TIME]
+            for name in more:  # A confound can make a difference in slope too.
+                centred = columns[name] - mean_defined(columns[name])
+                columns[name] = np.hstack([centred, centred * (time - np.nanmin(time))])
         members = [units.labels == group for group in groups]
         rows = [
             np.flatnonzero(member & known)

@@ -48,3 +48,7 @@ def estimate(row: Any, unit: str = "", lead: str = "") -> str:
     form, unit = (".2f", "") if row.estimated == row.effect else (".3g", unit)
     limits = f" ({lead}{row.ci_low:{form}} to {row.ci_high:{form}})" * bool(pd.notna(row.ci_low))
     return f"{row.estimate:{form}} {unit}".strip() + limits
+
+
+def in_band(words: str, band: str) -> str:
+    return words if band == BROADBAND else f"{words}, {band}"

@@ -49,6 +49,7 @@ def _outside_results(paths: list[Path]) -> list[Path]:
         "demographics",
         "predictions",
         "fitted",
+        "estimates",
         "design",
         "wide",
         "variables",

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, get_args
 from pydantic import FiniteFloat, TypeAdapter, ValidationError
 
 from ....core import SpecError, Variable, electrode, unknown, warn
-from ....core.results import Level
+from ....core.results import Level, Use
 from .table_files import KEY, listed, read_cells
 
 _FLAGS = ("harmonised", "simulated")
-_FIELDS = ("name", *Variable._fields, *_FLAGS)
+_FIELDS = ("name", *Variable._fields, "simulated")
 
 
 class Key(NamedTuple):
@@ -54,7 +54,7 @@ _TRUTH, _NUMBER = TypeAdapter(bool), TypeAdapter(FiniteFloat)
 def _typed(row: Mapping[str, str], path: Path) -> dict[str, Any]:
     """The filled cells of a row."""
     typed: dict[str, Any] = {field: cell for field, cell in row.items() if cell}
-    for field in typed.keys() & {"baseline", "summarise", *_FLAGS}:
+    for field in typed.keys() & {"baseline", "summarise", "is_log_matrix", *_FLAGS}:
         reader, needed = (_NUMBER, "a number") if field == "baseline" else (_TRUTH, "True or False")
         try:
             typed[field] = reader.validate_python(row[field].replace(",", "."))
@@ -74,6 +74,8 @@ def _variable(row: Mapping[str, Any], path: Path) -> Variable:
     level = row.get("level", implied)
     if level not in get_args(Level):
         raise SpecError(f"{path}: {unknown('level', level, get_args(Level))}")
+    if row.get("used_for", "both") not in get_args(Use):
+        raise SpecError(f"{path}: {unknown('used_for', row['used_for'], get_args(Use))}")
     for field, needed in (("site", level != "global"), ("site2", level.endswith("pair"))):
         if needed and field not in row:
             raise SpecError(f"{path}: {row['name']!r} is of the level {level}. Give its `{field}`.")

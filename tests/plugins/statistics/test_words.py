@@ -29,7 +29,9 @@ def test_a_direction_is_said_only_where_there_is_one():
     assert registry.get("correlation", **MMSE).says("", False, ()) == "falls with MMSE"
     paired = registry.get("wilcoxon", **PAIRED).says("", False, ("A",))
     assert paired == "differs between closed and open (higher in open)"
-    assert registry.get("kruskal_wallis").says("", True, ("A", "F", "C")) == "differs"
+    assert (
+        registry.get("kruskal_wallis").says("", True, ("A", "F", "C")) == "differs among A, F and C"
+    )
 
 
 def test_a_correlation_names_its_coefficient():

@@ -1,0 +1,1 @@
+"""Ways to turn covariance matrices into features."""

@@ -1,0 +1,102 @@
+"""One recording's answer from a stored model, with what should be known about it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core import Array, DataError
+from ..measuring.loading import Reading
+from ..study.wording import joined
+from .model import StoredModel
+from .novelty import Novelty
+from .patterns import log_odds
+
+Key = tuple[str, ...]
+
+
+class _Answer(NamedTuple):
+    recording: str
+    predicted: str | None
+    """None if the recording was refused; `reason` then says why."""
+    probabilities: dict[str, float]
+    features: dict[Key, float]
+    """What the model was given, by measure, band, level, site, site2 and statistic."""
+    reason: str = ""
+
+
+class Prediction(_Answer):
+    """It unpacks to those five fields. The attributes below stand beside them."""
+
+    warnings: Sequence[str] = ()
+    unlike_training: Sequence[str] = ()
+    """The families of features in which it is unlike the training recordings."""
+    drivers: Mapping[tuple[str, str], float] = {}
+    """By family and band, what it adds to the log odds of the answer against the next likeliest."""
+    validation: str = ""
+    """How accurate the model was found to be, as a sentence."""
+
+    def as_json(self) -> dict[str, Any]:
+        keys = "recording predicted probabilities warnings unlike_training validation"
+        return {key: getattr(self, key) for key in keys.split()}
+
+
+class Predictor:
+    def __init__(self, stored: StoredModel) -> None:
+        self._stored, self._about = stored, stored.about
+        self._keys: list[Key] = [tuple(key) for key in self._about["features"]]
+        self._novelty = Novelty(np.array(self._about["training"]["z"]), stored.family_names)
+
+    def __call__(self, reading: Reading, values: Mapping[Key, float], age: float) -> Prediction:
+        """DataError if the recording must be refused."""
+        model, why = self._stored.model, reading.signature and reading.signature.why_not_eeg
+        if why and self._about.get("looks_like_eeg", True):
+            raise DataError(f"it is not EEG: {why}. Check that it is the right file")
+        values = self._stored.embedded(values)
+        x = np.array([values.get(key, np.nan) for key in self._keys])
+        if (missing := int(np.isnan(x).sum())) > len(x) / 2:
+            raise DataError(
+                "; ".join(["most of the model's features have no value", *reading.notes])
+            )
+        chances, z = model.probabilities(x[None])[0], model.scaling(x)
+        best, second = np.argsort(-chances, kind="stable")[:2].tolist()
+        prediction = Prediction(
+            reading.name,
+            self._about["classes"][best],
+            dict(zip(self._about["classes"], chances.tolist(), strict=True)),
+            dict(zip(self._keys, x.tolist(), strict=True)),
+        )
+        prediction.unlike_training = self._novelty.unlike(z)
+        prediction.drivers = self._drivers(z, best, second)
+        prediction.validation = self._stored.validation()
+        gaps = [f"{missing} of {len(x)} features have no value, and get the training median"]
+        prediction.warnings = [
+            *reading.notes,
+            *gaps * bool(missing),
+            *self._doubts(reading, z, age, prediction.unlike_training),
+        ]
+        return prediction
+
+    def _doubts(self, reading: Reading, z: Array, age: float, unlike: Sequence[str]) -> list[str]:
+        doubts, cohort = [], self._about.get("cohort", {})
+        if unlike:
+            doubts.append(
+                f"it is unlike the training recordings in {joined(list(unlike))}, so its "
+                "probabilities mean little"
+            )
+        known = reading.hashes["samples"] in cohort.get("samples", ())
+        if known or self._novelty.repeats_a_subject(z):
+            doubts.append("it was in the training set, so the answer only repeats its label")
+        if (ages := cohort.get("ages")) and not np.isnan(age) and not ages[0] <= age <= ages[1]:
+            doubts.append(
+                f"the age is {age:g}, and the model knows only people of {ages[0]:g} to {ages[1]:g}"
+            )
+        return doubts
+
+    def _drivers(self, z: Array, best: int, second: int) -> dict[tuple[str, str], float]:
+        """How far the log odds fall when each block of features is put at the training mean."""
+        blocks = list(zip(self._stored.family_names, (key[1] for key in self._keys), strict=True))
+        distinct = list(dict.fromkeys(blocks))
+        kept = np.array([[block != left_out for block in blocks] for left_out in (None, *distinct)])
+        odds = log_odds(self._stored.model.estimator.predict_proba(z * kept), best, second)
+        return dict(zip(distinct, (odds[0] - odds[1:]).tolist(), strict=True))

@@ -1,0 +1,39 @@
+"""Telling EEG from noise and test signals, whatever their labels say."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+FEWEST_CHANNELS = 8
+LEAST_CORRELATION = 0.25
+LEAST_CONTRAST = 1.6
+"""How many times more two bands' spatial patterns differ than chance alone would make them."""
+
+
+def why_not_eeg(bands: list[Any]) -> str:
+    """Empty if it may be EEG. Each band is a Hann-tapered (segments, channels, frequencies)."""
+    if bands[0].shape[1] < FEWEST_CHANNELS or not all(band.size for band in bands):
+        return ""
+    rows = [np.concatenate(list(band), axis=1) for band in bands]
+    products = [(x @ x.conj().T).real / np.linalg.norm(x) ** 2 for x in rows]
+    if not np.isfinite(total := np.sum(products, axis=0)).all():
+        return ""
+    sizes = np.sqrt(total.diagonal())
+    closest = (abs(total / sizes / sizes[:, None]) - np.eye(len(total))).max(axis=1)
+    if np.median(closest) < LEAST_CORRELATION:
+        return "its channels are unrelated, while neighbours on a head share much of their signal"
+    variances, axes = np.linalg.eigh(total)
+    axes = axes[:, variances > 1e-7 * variances[-1]][:, -FEWEST_CHANNELS:]
+    if (count := axes.shape[1]) < 3:
+        return "all its channels carry the same one or two signals"
+    # Under this taper, a frequency's two parts are worth about one independent sample.
+    if min(samples := [x.shape[1] for x in rows]) < 4 * count:
+        return ""
+    reduced, contrasts = [axes.T @ x @ axes for x in products], []
+    for a, b in combinations(range(len(bands)), 2):
+        logs = np.log(abs(np.linalg.eigvals(np.linalg.pinv(reduced[a]) @ reduced[b])))
+        contrasts.append(logs.var() / ((count + 1) * (1 / samples[a] + 1 / samples[b])))
+    if np.mean(contrasts) < LEAST_CONTRAST:
+        return "every frequency has the same pattern over the head, as in noise and unlike rhythms"
+    return ""

@@ -10,10 +10,12 @@ from ...core import (
     Classifier,
     Clustering,
     DataError,
+    Embedding,
     Executor,
     Layout,
     Preprocessor,
     Preset,
+    Regressor,
     Selector,
     Source,
     TableSource,
@@ -126,6 +128,35 @@ def learns_an_easy_problem(method: Classifier, seed: Seed) -> None:
         tuned.fit(x, labels).predict_proba(x).sum(axis=1),
         np.ones(60),
         "probabilities must sum to 1",
+    )
+
+
+@tried(3)
+def estimates_an_easy_score(method: Regressor, seed: Seed) -> None:
+    rng = np.random.default_rng(seed)
+    score = rng.normal(size=80)
+    x = score[:, None] + 0.2 * rng.normal(size=(80, 4))
+    first, second = (
+        method.estimator(seed).fit(x[:60], score[:60]).predict(x[60:]) for _ in range(2)
+    )
+    same(first, second, "the same seed gives other estimates", 0)
+    require(abs(first - score[60:]).mean() < 0.4, "it misses a score that every feature follows")
+
+
+@tried(5)
+def embeds_each_subject_alone(method: Embedding, seed: Seed) -> None:
+    halves = np.random.default_rng(seed).normal(0, 0.3, (6, 4, 4))
+    logs = halves + halves.swapaxes(1, 2)
+    before, reference = logs.copy(), method.reference(logs)
+    embedded = method(logs, reference)
+    same(logs, before, "the input was changed", 0)
+    require(
+        embedded.shape == logs.shape and np.isfinite(embedded).all(),
+        "it must give finite matrices of the same shape",
+    )
+    same(embedded, embedded.swapaxes(1, 2), "the matrices must be symmetric")
+    same(
+        method(logs[:1], reference), embedded[:1], "given the reference, subjects affect each other"
     )
 
 

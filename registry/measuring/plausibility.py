@@ -7,7 +7,8 @@ import numpy as np
 
 FEWEST_CHANNELS = 8
 LEAST_CORRELATION = 0.25
-LEAST_CONTRAST = 1.6
+FEWEST_SEGMENTS = 20  # With fewer, real EEG can look as even as noise.
+LEAST_CONTRAST = 1.5
 """How many times more two bands' spatial patterns differ than chance alone would make them."""
 
 
@@ -27,9 +28,9 @@ def why_not_eeg(bands: list[Any]) -> str:
     axes = axes[:, variances > 1e-7 * variances[-1]][:, -FEWEST_CHANNELS:]
     if (count := axes.shape[1]) < 3:
         return "all its channels carry the same one or two signals"
-    # Under this taper, a frequency's two parts are worth about one independent sample.
-    if min(samples := [x.shape[1] for x in rows]) < 4 * count:
+    if len(bands[0]) < FEWEST_SEGMENTS:
         return ""
+    samples = [x.shape[1] for x in rows]  # Under this taper, a frequency is worth about one.
     reduced, contrasts = [axes.T @ x @ axes for x in products], []
     for a, b in combinations(range(len(bands)), 2):
         logs = np.log(abs(np.linalg.eigvals(np.linalg.pinv(reduced[a]) @ reduced[b])))

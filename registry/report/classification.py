@@ -52,7 +52,7 @@ def classification_part(summary: dict[str, Any], atlas: Mapping[str, Place]) -> 
     if baseline := summary["baseline"]:
         rows.append(row("baseline", joined(baseline["columns"]), "", baseline))
         rows.append(
-            row("both", joined(["EEG", *baseline["columns"]]), "", summary["with_baseline"])
+            row("both", joined(["the EEG", *baseline["columns"]]), "", summary["with_baseline"])
         )
     header = ["Model", "Features", "Chosen in", "Accuracy", "Balanced", "Kappa", "AUC"]
     if len(summary["models"]) == 1:

@@ -108,7 +108,11 @@ def test_the_screening_preset_on_real_eeg(shared, tmp_path):
     assert command("run", "study.toml", "--out", "out", cwd=tmp_path).returncode == 0
     results = registry.load_results(tmp_path / "out")
     variables = (5 + 5) * (19 + 7 + 1) + 5 * (171 + 7 + 21 + 1)
-    assert results.measures["value"].notna().sum() == 66 * variables
+    for_the_classifier = (8 + 5) * (19 + 7 + 1) + 5 * (171 + 7 + 21 + 1)
+    assert results.measures["value"].notna().sum() == 66 * (variables + for_the_classifier)
+    assert results.classification["auc"] > 0.73
+    theta, *_ = (f for f in results.findings["findings"] if "theta" in f["bands"])
+    assert "relative power is higher in A than in C, in theta" in theta["text"]
     assert results.statistics["auc"].notna().sum() == 3 * variables
     assert results.quality["epochs"].sum() > 0.9 * (results.quality["seconds"] // 5).sum()
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")

@@ -42,7 +42,7 @@ def classified(x, groups, covariates=None, **settings):
 
 @pytest.fixture
 def no_intervals(monkeypatch):
-    monkeypatch.setattr(evaluation, "intervals", lambda *_: {})
+    monkeypatch.setattr(evaluation.scores, "intervals", lambda *_: {})
 
 
 @pytest.mark.parametrize("what", ["noise", "shuffled labels"])
@@ -231,13 +231,14 @@ def test_the_predict_command_refuses_a_recording_that_lacks_channels(trained, tm
     assert done.returncode == 3
     assert "lacking: refused: it lacks O2" in done.stderr
     (row,) = json.loads(done.stdout)
-    assert list(row) == ["recording", "predicted", "probabilities"]
+    assert list(row)[:5] == [
+        "recording",
+        "predicted",
+        "probabilities",
+        "warnings",
+        "unlike_training",
+    ]
     assert sum(row["probabilities"].values()) == pytest.approx(1)
-
-
-def test_predict_warns_of_a_recording_unlike_the_training_ones(trained):
-    with pytest.warns(EegplugWarning, match="unlike every training recording"):
-        registry.predict(trained[0] / "out", raw_of(noise(19, 2000), sfreq=200))
 
 
 def test_a_threshold_is_refused_for_three_classes():

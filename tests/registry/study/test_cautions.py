@@ -58,6 +58,7 @@ def test_a_centre_for_each_group_leaves_nothing_to_tell_apart(tmp_path):
     results = table_study(tmp_path, hospitals(PATIENT), statistics={"test": "student_t"})
     assert all("It cannot be told apart from centre." in text for text in said(results))
     assert len(said(results)) == 2
+    assert "No analysis can tell the two apart" in said(results, "cautions")[0]
 
 
 def test_age_is_cautioned_only_where_it_differs(tmp_path):
@@ -129,3 +130,21 @@ def test_an_interpolated_electrode_takes_its_bipolar_channels_along():
     assert list(np.array(CHANNELS)[drop(mended).flat]) == ["T5"]
     pairs = replace(mended, data=mended.data[:3], channels=("T3-T5", "T5-O1", "P3-O1"))
     assert list(drop(pairs).flat) == [True, True, False]
+
+
+def test_a_correlation_that_the_centre_causes_does_not_survive(tmp_path):
+    north = np.arange(40) // 20
+    columns = hospitals(north) | {"MMSE": 25 - 5 * north + noise(40, seed=2) / 20, "group": "AD"}
+    columns["Age"] = 70 + PATIENT
+    results = table_study(
+        tmp_path, columns, statistics={"test": {"plugin": "correlation", "score": "MMSE"}}
+    )
+    assert said(results, "cautions")[0].startswith("MMSE varies with centre")
+    assert survival(results) == {"spurious": {"centre": False}}
+
+
+def test_ages_that_are_mostly_missing_are_cautioned_and_shown_as_missing(tmp_path):
+    columns = hospitals(np.arange(40) // 20) | {"Age": np.where(PATIENT, 70, np.nan)}
+    results = table_study(tmp_path, columns, tmp_path / "out")
+    assert "Age is known for only 0 of 20 in HC and 20 of 20 in AD" in said(results, "cautions")[0]
+    assert "<td>(known for 0)</td>" in (tmp_path / "out/report.html").read_text(encoding="utf-8")

@@ -44,7 +44,7 @@ def test_a_mixed_model_of_shuffled_rows_agrees_with_statsmodels_and_is_drawn(tmp
     results = table_study(
         tmp_path, table, tmp_path / "out", statistics={"test": ["mixed_model", "icc"]}
     )
-    table["time"] = table["visit"].map({"baseline": 0, "month6": 1, "month12": 2})
+    table["time"] = table["visit"].map({"baseline": 0, "month6": 6, "month12": 12})
     table["patient"] = (table["group"] == "AD").astype(int)
     fit = mixedlm("v ~ patient * time", table, groups="subject").fit()
     rows = results.statistics.query("test == 'mixed_model'")
@@ -53,7 +53,7 @@ def test_a_mixed_model_of_shuffled_rows_agrees_with_statsmodels_and_is_drawn(tmp
     assert list(rows["n"]) == [12] * 3
     assert list(results.statistics.query("test == 'icc'")["n"]) == [5, 6, 11]
     (finding,) = said(results)
-    assert "falls faster, or rises more slowly, in AD than in HC" in finding
+    assert "falls faster, or rises more slowly, in AD than in HC. Time is in months." in finding
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "The course over the visits" in page
     assert "Agreement between visits" in page
@@ -162,10 +162,67 @@ def test_one_measure_is_correlated_with_another_and_drawn(tmp_path):
     results = run(spec, tmp_path)
     rows = results.statistics.query("groups == 'everyone' and level == 'global'")
     pair = results.wide[["band_power_theta_global", "hjorth_mobility_global"]]
-    assert_allclose(rows["estimate"], [np.nan, np.nan, stats.spearmanr(pair).statistic])
+    assert_allclose(rows["estimate"].iloc[[0, 2]], [np.nan, stats.spearmanr(pair).statistic])
+    assert rows["estimate"].notna().iloc[1]
     assert "The strongest correlation with band_power theta" in (
         tmp_path / "report.html"
     ).read_text(encoding="utf-8")
     del test["score"]["band"]
     with pytest.raises(SpecError, match="Add the `band`"):
         run(spec)
+
+
+def slopes(folder, table):
+    rows = table_study(folder, table, statistics={"test": "mixed_model"}).statistics
+    return rows.set_index("term")["estimate"]
+
+
+@pytest.mark.parametrize(
+    ("labels", "times"),
+    [
+        (("before", "during", "after"), (0, 1, 2)),
+        (("M0", "M3", "M24"), (0, 3, 24)),
+        (("baseline", "6 months", "year2"), (0, 6, 24)),
+        (("2020-01-01", "2021-01-01", "2024-01-01"), (0, 1, 4)),
+        (("12/31/2019", "12/31/2020", "12/31/2023"), (0, 1, 4)),
+    ],
+)
+def test_time_follows_the_visits_names_whoever_misses_one(tmp_path, labels, times):
+    table = visits(labels=labels)
+    table["v"] = table["v"] / 1e4 + np.tile(times, 12)
+    found = slopes(tmp_path, table[(table["group"] == "HC") | (table["visit"] != labels[1])])
+    assert_allclose(found[["time", "group × time"]], [1, 0], atol=0.01)
+
+
+def test_a_converter_does_not_move_the_first_visits_difference(tmp_path):
+    table = visits()
+    before = slopes(tmp_path, table)
+    table.loc[[2, 8], "group"] = "AD"
+    assert_allclose(slopes(tmp_path, table), before)
+
+
+def test_a_slope_that_is_the_centres_does_not_survive(tmp_path):
+    table, person = visits(40, ("1", "2", "3")), np.arange(120) // 3
+    north = np.where(person < 8, 1 - person % 2, person % 2)
+    table["centre"] = np.array(["S", "N"])[north]
+    table["v"] = noise(40)[person] + noise(120, seed=1) / 5 + 30 * north * (np.arange(120) % 3)
+    test = {"plugin": "mixed_model", "covariates": ["centre"]}
+    findings = table_study(tmp_path, table, statistics={"test": test}).findings["findings"]
+    assert [f["survives"] for f in findings if f["term"] == "group × time"] == [{"centre": False}]
+
+
+def test_unequal_dropout_and_unequal_selection_are_cautioned(tmp_path):
+    table = visits(30, ("1", "2", "3"))
+    table["v"] = noise(90) + 60 * table["visit"].astype(int)
+    table = table[(table["group"] == "HC") | (table["visit"] == "1") | (table.index < 30)]
+    (finding,) = table_study(tmp_path, table, statistics=T).findings["findings"]
+    assert finding["survives"] == {"visits": False}
+    last = table_study(tmp_path, table, statistics=T, design={"visits": 3})
+    assert "0 of 15 in HC and 10 of 15 in AD" in said(last, "cautions")[0]
+
+
+def test_a_new_name_does_not_change_the_reference_and_unknown_is_no_group(tmp_path):
+    table = visits()
+    table.loc[:2, "group"] = "Unknown"
+    rows = table_study(tmp_path, table, statistics=T, design={"names": {"HC": "Zeugen"}}).statistics
+    assert (list(rows["groups"]), list(rows["n"])) == (["AD vs Zeugen"], [11])

@@ -32,6 +32,7 @@ def test_the_tests_and_the_wide_table_have_neurocombats_values(tmp_path):
     assert_allclose(results.wide[results.variables["name"]], peer["data"].T, rtol=1e-3)
     assert_allclose(results.measures["value"], table[NAMES].to_numpy().ravel())
     assert said(results, key="measure") == ["v0"]
+    assert results.variables["harmonised"].all()
 
 
 def test_it_can_learn_from_the_controls_alone(tmp_path):

@@ -26,7 +26,9 @@ class Screening(Preset):
         coherence = f'[[measures]]\nplugin = "coherence"\n{bands}\northogonalize = false'
         if any(len(layout.channels) < 2 for layout in layouts):
             coherence = "# No coherence: some recordings have a single channel."
-        covariance = f'[[measures]]\nplugin = "covariance"\n{bands}\nused_for = "classification"'
+        covariance = (
+            f'[[measures]]\nplugin = "band_covariance"\n{bands}\nused_for = "classification"'
+        )
         if any(len(layout.channels) < 3 for layout in layouts):
             covariance = "# No covariance: some recordings have under three channels."
         edges = [edge for edge in _HALF_OCTAVES if edge < lowest_rate(layouts) / 2]

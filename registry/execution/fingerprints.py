@@ -25,6 +25,7 @@ LIBRARIES = (
     "pymatreader",
     "h5py",
     "openpyxl",
+    "pyarrow",
 )
 """Those that compute a value or decode one from a file. The cache key and run.json hold their
 versions, and a cluster's workers must have the same."""

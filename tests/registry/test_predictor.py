@@ -16,7 +16,7 @@ from support import ROOT, noise, raw_of, run, study, write_edf
 pytestmark = pytest.mark.xdist_group("predictor")
 MEASURES = (
     {"plugin": "band_power", "bands": ["theta", "alpha"], "relative": True, "log": True},
-    {"plugin": "covariance", "bands": ["theta", "alpha"], "used_for": "classification"},
+    {"plugin": "band_covariance", "bands": ["theta", "alpha"], "used_for": "classification"},
     {"plugin": "hjorth_mobility", "used_for": "statistics"},
 )
 
@@ -35,10 +35,10 @@ def trained(tmp_path_factory):
 
 
 def test_each_measure_serves_what_it_is_for(trained):
-    assert trained.classification["families"] == {"band_power": 38, "covariance": 380}
+    assert trained.classification["families"] == {"band_power": 38, "band_covariance": 380}
     assert set(trained.statistics["measure"]) == {"band_power", "hjorth_mobility"}
     page = (trained.folder / "report.html").read_text(encoding="utf-8")
-    assert "The pattern of covariance" in page
+    assert "The pattern of band_covariance" in page
 
 
 def test_a_training_recording_gets_its_own_features_and_is_known(trained):
@@ -65,11 +65,11 @@ def test_a_recording_is_marked_in_the_family_in_which_it_is_unlike(trained, tmp_
     assert (like["unlike_training"], like["warnings"], unlike["unlike_training"]) == (
         [],
         [],
-        ["covariance"],
+        ["band_covariance"],
     )
     assert f"was right for {trained.classification['accuracy']:.0%}" in like["validation"]
     assert (
-        "unlike the training set in covariance"
+        "unlike the training set in band_covariance"
         in CliRunner().invoke(app, list(map(str, arguments))).stdout
     )
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")

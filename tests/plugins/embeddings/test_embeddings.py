@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pyriemann.tangentspace import TangentSpace
-from scipy.linalg import logm, null_space
+from scipy.linalg import null_space
 from scipy.signal import csd
 
 from eegplug import registry
@@ -11,9 +11,16 @@ from eegplug import registry
 from support import noise, signal_of
 
 
+def logm(matrix):
+    values, vectors = np.linalg.eigh(matrix)
+    return vectors * np.log(values) @ vectors.T
+
+
 def matrices(data, **settings):
     blocks = list(
-        registry.get("covariance", bands=["theta", "alpha"], **settings).measure(signal_of(data))
+        registry.get("band_covariance", bands=["theta", "alpha"], **settings).measure(
+            signal_of(data)
+        )
     )
     assert_allclose(blocks[0].values, blocks[1].values.diagonal())
     return np.array([block.values for block in blocks[1::2]])

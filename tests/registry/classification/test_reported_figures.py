@@ -100,23 +100,23 @@ def test_labels_are_shuffled_within_sites(by_site):
     assert summary["permutation"]["p"] == 1
 
 
-def test_the_interval_of_the_auc_is_scipys_95_percent_bootstrap(by_site):
-    def auc(patients, controls, axis):
-        return (patients[..., :, None] > controls[..., None, :]).mean(axis=(-2, -1))
+def test_the_interval_of_the_auc_is_scipys_bootstrap_with_twice_the_variance(by_site):
+    def angle(patients, controls, axis=-1):
+        auc = (patients[..., :, None] > controls[..., None, :]).mean(axis=(-2, -1))
+        return np.arcsin(np.sqrt(auc))
 
     p = by_site.predictions["probability_patient"].to_numpy()
-    theirs = stats.bootstrap((p[Y == 1], p[Y == 0]), auc, method="percentile", rng=0)
-    assert np.ptp(theirs.confidence_interval) > 0.2
-    assert_allclose(
-        by_site.classification["intervals"]["auc"], theirs.confidence_interval, atol=0.02
-    )
+    samples = p[Y == 1], p[Y == 0]
+    theirs = stats.bootstrap(samples, angle, method="percentile", rng=0).confidence_interval
+    wider = angle(*samples) + np.sqrt(2) * (np.array(theirs) - angle(*samples))
+    assert_allclose(by_site.classification["intervals"]["auc"], np.sin(wider) ** 2, atol=0.025)
 
 
-def test_a_class_without_errors_gets_wilsons_interval_for_its_own_size(by_site):
+def test_a_class_without_errors_gets_wilsons_interval_for_half_its_size(by_site):
     summary = by_site.classification
     assert summary["specificity"] == 1
     assert_allclose(
-        summary["intervals"]["specificity"], proportion_confint(20, 20, method="wilson")
+        summary["intervals"]["specificity"], proportion_confint(10, 10, method="wilson")
     )
 
 

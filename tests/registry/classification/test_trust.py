@@ -29,7 +29,7 @@ def people(**columns):
 
 def test_the_interval_holds_a_half_when_there_is_nothing_to_find():
     covered = {1: [], 2: []}
-    for seed in range(120):
+    for seed in range(300):
         x, folds = noise(40, 30, seed=seed), registry.get("nested", repeats=2).folds(Y, [], seed)
         model = registry.get("averaged_ridge").estimator(0)
         chances = gathered(

@@ -99,7 +99,7 @@ def test_the_methods_paragraph_is_this_runs(folder):
         "20 simulated EEG recordings of 20 subjects",
         "control (n = 10) and patient (n = 10)",
         "FIR filter (low = 1 Hz; high = 35 Hz) and detection of bad channels",
-        "sample entropy (m = 1; r = 0.25) [5] with 1 more setting",
+        "sample entropy (m = 1 samples; r = 0.25 SD) [5] with 1 more setting",
         "a held-out test set",
     ):
         assert words in page

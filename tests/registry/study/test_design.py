@@ -213,10 +213,13 @@ def test_a_slope_that_is_the_centres_does_not_survive(tmp_path):
 
 def test_unequal_dropout_and_unequal_selection_are_cautioned(tmp_path):
     table = visits(30, ("1", "2", "3"))
-    table["v"] = noise(90) + 60 * table["visit"].astype(int)
     table = table[(table["group"] == "HC") | (table["visit"] == "1") | (table.index < 30)]
-    (finding,) = table_study(tmp_path, table, statistics=T).findings["findings"]
-    assert finding["survives"] == {"visits": False}
+    survives = []
+    for seed in range(8):
+        table = table.assign(v=noise(90, seed=seed)[table.index] + 60 * table["visit"].astype(int))
+        (finding,) = table_study(tmp_path, table, statistics=T).findings["findings"]
+        survives.append(finding["survives"]["visits"])
+    assert survives.count(False) >= 7  # One in twenty survives by chance.
     last = table_study(tmp_path, table, statistics=T, design={"visits": 3})
     assert "0 of 15 in HC and 10 of 15 in AD" in said(last, "cautions")[0]
 

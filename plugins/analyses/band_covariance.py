@@ -21,7 +21,7 @@ from .._kernels.matrices import of_eigenvalues
 FEWEST = 3
 
 
-class Covariance(Analysis):
+class BandCovariance(Analysis):
     """The matrix logarithm of the covariance between the channels, in each band.
 
     It holds both how strong each channel is and how the channels vary together, on a scale on which
@@ -34,7 +34,7 @@ class Covariance(Analysis):
     given at the level of channels, and the rest at the level of pairs.
     """
 
-    name = "covariance"
+    name = "band_covariance"
     in_words = "log covariance"
     is_log_matrix = True
     references = ("Sabbagh et al. 2020, NeuroImage 222:116893",)
@@ -93,4 +93,4 @@ class Covariance(Analysis):
 
 @hookimpl
 def eegplug_methods() -> list[type[Method]]:
-    return [Covariance]
+    return [BandCovariance]

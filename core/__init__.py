@@ -1,5 +1,6 @@
 """The interfaces that methods implement, and the data that they pass."""
 
+from .centiles import Curves, Evidence, Pattern, People, Standing
 from .cohort import Arrays, Clustering, CohortAnalysis, Exhibit
 from .design import Design, Variables
 from .errors import DataError, EegplugError, EegplugWarning, SpecError, unknown, warn
@@ -63,6 +64,7 @@ __all__ = [
     "Clustering",
     "CohortAnalysis",
     "Connectivity",
+    "Curves",
     "DataError",
     "Design",
     "Distance",
@@ -72,6 +74,7 @@ __all__ = [
     "Embedding",
     "Entry",
     "EpochFilter",
+    "Evidence",
     "Executor",
     "Exhibit",
     "Families",
@@ -85,6 +88,8 @@ __all__ = [
     "Outcome",
     "Parameters",
     "Partition",
+    "Pattern",
+    "People",
     "Place",
     "Predictions",
     "Preprocessor",
@@ -101,6 +106,7 @@ __all__ = [
     "SpecError",
     "SpecPath",
     "Spectrum",
+    "Standing",
     "StateDynamics",
     "StatisticalTest",
     "Strata",

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from .parameters import Parameters
-from .results import Level
+from .results import Level, Variable
 from .text import folded
 
 Meaning = Literal["age", "sex", "score", "education", "visit", "condition", "centre"]
@@ -83,6 +83,11 @@ def months(label: str) -> float | None:
     return 0 if not numbers and re.fullmatch(_FIRST[1], _plain(label).removeprefix("ses")) else None
 
 
+def without_visit(name: str) -> str:
+    """A recording's name, less any part such as visit2 or ses-01."""
+    return re.sub(rf"(?<![a-z])({_HEADERS['visit']}|ses)[-_ ]?\d+", "", name, flags=re.I)
+
+
 def visit_order(labels: Iterable[str]) -> list[str]:
     """The distinct visits in time: baseline or pre first, then by their numbers, then the rest."""
 
@@ -121,6 +126,11 @@ class Variables(Parameters):
     def is_of(self, measure: str) -> bool:
         """Whether `measure` is its own, or that with a nested method or parameters."""
         return bool(re.match(rf"{re.escape(self.measure)}($|[.\[])", measure, re.I))
+
+    def selects(self, variable: Variable) -> bool:
+        rest = ((key, value) for key, value in self if value is not None and key != "measure")
+        fits = all(getattr(variable, key).lower() == value.lower() for key, value in rest)
+        return fits and self.is_of(variable.measure)
 
     def __str__(self) -> str:
         return " ".join(value for _, value in self if value)

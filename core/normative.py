@@ -1,4 +1,4 @@
-"""The steps of a normative database. A subject's values are (epochs, variables)."""
+"""The steps of Aguilar's normative database. A subject's values are (epochs, variables)."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence

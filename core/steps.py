@@ -93,3 +93,10 @@ class Preset(Method):
     def classification(self) -> str:
         """Commented TOML for the inside of [classification], but for `classes`; or nothing."""
         return ""
+
+    def norms(self, recorded: bool) -> str:
+        """Commented TOML for the inside of [norms], but for the groups; or nothing.
+
+        `recorded` is false for a table of values.
+        """
+        return ""

@@ -1,37 +1,51 @@
-"""The normative database: build it, add to it, validate it, and compare people against it."""
+"""Normative databases: build them, keep them, and compare people against them."""
 
+import io
 import json
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+import pandas as pd
 
-from ..core import DataError, EegplugError, SpecError, unknown, warn
+from ..core import EegplugError, SpecError, unknown, warn
 from .catalogue.building import in_scope
-from .execution.kept_warnings import kept_and_shown
-from .execution.output_folder import publish_pages, write_atomically
+from .execution.kept_warnings import by_note
+from .execution.output_folder import publish_pages
 from .execution.pool import Pool
-from .measuring.new_recordings import matched, origin
-from .normative.comparing import Comparison, Deviation, compared, other_reference
-from .normative.database import Database, Validated, fitted, leave_one_out, load
-from .normative.people import Person, examine_all
-from .report import norms_pages
+from .measuring.loading import look_like_eeg
+from .measuring.new_recordings import origin
+from .normative import choosing
+from .normative.aguilar import database as aguilar
+from .normative.aguilar import newcomers as aguilar_newcomers
+from .normative.aguilar.database import Database
+from .normative.aguilar.people import Person, examine_all
+from .normative.centiles import fitting, newcomers, observing
+from .normative.centiles.database import CentileDatabase
+from .normative.comparison import Comparison, Deviation, Judged, Validated
+from .normative.files import AnyDatabase, load, refuse_to_lose, store, writing
+from .normative.files import report_of as report_of
+from .report import aguilar_pages, centile_pages, standing_pages
+from .results.files import write_csv
 from .spec import Norms, SpecLike, load_spec
 from .study.preflight import listed
 
 __all__ = [
+    "CentileDatabase",
     "Comparison",
     "Database",
     "Deviation",
+    "Judged",
     "Validated",
+    "adapt",
     "add",
     "build",
     "compare",
     "load",
+    "publish",
+    "remove",
     "validate",
 ]
 
@@ -45,42 +59,31 @@ def build(
     jobs: int | None = None,
     progress: bool = False,
     scheduler: Any = None,
-) -> Database:
+) -> AnyDatabase:
     """Build norms into the file `out`, with a report beside it that ends in .html."""
-    spec = load_spec(spec)
-    if not spec.measures or spec.harmonise:
-        raise SpecError(
-            "norms are built from recordings, as they were measured. Give a source of recordings, "
-            "and no [harmonise]."
-        )
+    spec, file = load_spec(spec), Path(out)
+    if spec.harmonise:
+        raise SpecError("norms allow for the centres themselves. Remove [harmonise].")
     with in_scope():
         settings = spec.norms or Norms()
     spec = spec.model_copy(update={"norms": settings})
-    entries = listed(spec).entries
-    groups = {entry.group.casefold(): entry.group for entry in entries if entry.group}
-    for group in settings.groups or ():
-        if group.casefold() not in groups:
-            raise SpecError(f"norms.groups: {unknown('group', group, groups.values())}")
-    if settings.groups:
-        entries = [e for e in entries if e.group.casefold() in map(str.casefold, settings.groups)]
-    pool = Pool(jobs, progress, scheduler)
-    with _writing(Path(out)) as notes, pool.ready_for(spec, entries[0].path) as pool:
-        if len(groups) > 1 and not settings.groups:
-            warn(
-                f"the norms mix the groups {', '.join(groups.values())}. "
-                f"Name the healthy in norms.groups"
-            )
-        found = examine_all(spec, entries, True, pool)
-        people = [one.person for one in found if one.person]
-        if Path(out).exists():
-            known = {person.samples for person in people}
-            if lost := sum(person.samples not in known for person in load(out).people):
-                raise SpecError(
-                    f"{out} holds {lost} recordings that this spec lacks. Choose another file."
-                )
-        about = origin(spec, [one.as_read for one in found if one.as_read and one.person])
-        about |= {"left_out": [one.name for one in found if one.error]}
-        return _store(about, people, Path(out), notes, pool)
+    entries, pool = listed(spec).entries, Pool(jobs, progress, scheduler)
+    with writing(file) as notes, pool.ready_for(spec, entries[0].path) as pool:
+        entries = choosing.wanted_entries(entries, settings)
+        if choosing.has_patterns(spec, settings):
+            found = observing.of_study(spec, choosing.of_one_condition(entries), pool)
+            readings: Sequence[Any] = [*found.readings]
+            left_out = found.left_out
+        else:
+            readings, found = examine_all(spec, entries, True, pool), None
+            left_out = [one.name for one in readings if one.error]
+            readings = [one for one in readings if not one.error]
+        refuse_to_lose(file, {one.hashes["samples"] for one in readings}, "this spec lacks")
+        about = origin(spec, [one.as_read for one in readings if one.as_read])
+        about |= {"left_out": left_out, "looks_like_eeg": look_like_eeg(readings)}
+        if not found:
+            return _store_aguilar(about, [one.person for one in readings], file, notes, pool)
+        return _store(*fitting.built(about, found.cohort, found.fits, pool), file, notes)
 
 
 def add(
@@ -90,30 +93,78 @@ def add(
     jobs: int | None = None,
     progress: bool = False,
     scheduler: Any = None,
-) -> Database:
+    sex: str | None = None,
+    centre: str | None = None,
+) -> AnyDatabase:
     """Add healthy recordings (paths, or MNE objects), refit, and replace the file and report."""
-    spec, entries = matched(load(file).about, recordings)
-    pool = Pool(jobs, progress, scheduler)
-    with _writing(Path(file)) as notes, pool.ready_for(spec, entries[0].path) as pool:
+    load(file)
+    with writing(path := Path(file)) as notes:
         database = load(file)  # Again, now that nobody else can be adding.
-        found = examine_all(spec, entries, True, pool)
-        people = _aged([one.person for one in found if one.person], age)
-        names = {person.recording: person.samples for person in database.people}
-        for person in people:
-            # A database cannot lose a subject again, and one odd subject widens its limits.
-            if why := other_reference(person, database):
-                raise DataError(
-                    f"nothing was added, because of {person.recording}: {why}. Re-reference it, "
-                    "or build the norms anew with it."
-                )
-            if not compared(person, database).within_norms:
-                warn(f"{person.recording} lay outside the norms, and so widens them")
-            if names.setdefault(person.recording, person.samples) != person.samples:
+        pool = Pool(jobs, progress, scheduler)
+        if isinstance(database, Database):
+            people, left_out = aguilar_newcomers.to_add(database, recordings, age, pool)
+            _refuse_namesakes(people := [*database.people, *people], file)
+            with pool.ready_for(database.settings) as pool:
+                about = database.about | {"left_out": left_out}
+                return _store_aguilar(about, people, path, notes, pool)
+        database.require_people("add to")
+        stated = newcomers.Stated(age, sex, centre)
+        found = newcomers.observed(database, recordings, stated, pool, halves=True)
+        cohort = newcomers.joined_to(database, found)
+        _refuse_namesakes(cohort.members, file)
+        database = replace(database, about=database.about | {"left_out": found.left_out})
+        return _store(*fitting.refitted(database, cohort, Pool(jobs, progress)), path, notes)
+
+
+def remove(file: File, *names: str, jobs: int | None = None, progress: bool = False) -> AnyDatabase:
+    """Take subjects or single recordings out, refit, and replace the file and report."""
+    load(file)
+    with writing(path := Path(file)) as notes:
+        database, pool = load(file), Pool(jobs, progress)
+        if isinstance(database, CentileDatabase):
+            database.require_people("remove")
+        known = [name for one in database.people for name in (one.subject, one.recording)]
+        for name in names or ("",):
+            if name not in known:
                 raise SpecError(
-                    f"{file} has another recording called {person.recording!r}. Rename this one."
+                    f"{file}: {unknown('subject', name, list(dict.fromkeys(known))[:40])}"
                 )
-        about = database.about | {"left_out": [one.name for one in found if one.error]}
-        return _store(about, [*database.people, *people], Path(file), notes, pool)
+        kept = [not {one.subject, one.recording} & set(names) for one in database.people]
+        about = database.about | {"left_out": []}
+        if isinstance(database, Database):
+            people = [one for one, stays in zip(database.people, kept, strict=True) if stays]
+            return _store_aguilar(about, people, path, notes, pool)
+        database = replace(database, about=about)
+        return _store(*fitting.refitted(database, database.cohort.take(kept), pool), path, notes)
+
+
+def adapt(
+    file: File,
+    *recordings: Any,
+    out: File,
+    centre: str | None = None,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> CentileDatabase:
+    """Write the same norms, fitted to a new centre from a few of its healthy people."""
+    database, pool = _with_patterns(file, "adapted"), Pool(jobs, progress)
+    with writing(Path(out)) as notes:
+        stated = newcomers.Stated(centre=centre)
+        found = newcomers.observed(database, recordings, stated, pool, halves=True)
+        cohort = newcomers.of_groups(
+            found.cohort, database.settings.groups, database.settings.patients
+        )
+        refuse_to_lose(Path(out), {one.samples for one in cohort.members}, "these inputs lack")
+        database = replace(database, about=database.about | {"left_out": found.left_out})
+        return _store(*fitting.adapted(database, cohort, pool), Path(out), notes)
+
+
+def publish(file: File, out: File) -> CentileDatabase:
+    """Write a copy, and a report, that hold no person's name or values."""
+    database = _with_patterns(file, "published").published()
+    with writing(Path(out)):
+        refuse_to_lose(Path(out), (), "published norms would lack")
+        return _store(database, [], Path(out), [])
 
 
 def validate(
@@ -122,7 +173,10 @@ def validate(
     """Compare each subject with norms that are made anew without them."""
     database = load(file)
     with Pool(jobs, progress, scheduler).ready_for(database.settings) as pool:
-        return leave_one_out(database, pool)
+        if isinstance(database, Database):
+            return aguilar.leave_one_out(database, pool)
+        database.require_people("validate with")
+        return fitting.leave_one_out(database, pool)
 
 
 def compare(
@@ -133,78 +187,73 @@ def compare(
     refused: list[str] | None = None,
     jobs: int | None = None,
     progress: bool = False,
+    sex: str | None = None,
+    centre: str | None = None,
+    visits: bool = False,
 ) -> list[Comparison]:
-    """Compare recordings with the norms.
+    """Compare recordings, or a table of values, with the norms.
 
     Those that cannot be used are warned of and left out, and their names added to `refused`.
-    With `out`, that folder gets comparison.json, and a report that shows them as a course.
+    With `visits`, all are of one person, in that order. With `out`, that folder gets
+    comparison.json, scores.csv and a report.
     """
-    database = load(file)
+    database, pool, refused = load(file), Pool(jobs, progress), [] if refused is None else refused
+    if age is not None and not 0 <= age <= 130:
+        raise SpecError(f"the age must be in years, not {age}")
     if database.about["simulated"]:
         warn("these norms are of simulated recordings, and say nothing about a person")
-    spec, entries = matched(database.about | {"needed_channels": []}, recordings)
-    found = examine_all(spec, entries, False, Pool(jobs, progress))
-    comparisons, refused = [], [] if refused is None else refused
-    refused += [one.name for one in found if one.error]
-    for person in _aged([one.person for one in found if one.person], age):
-        try:
-            comparisons += Pool(1).each(lambda one: compared(one, database), [person], "")
-        except DataError as error:
-            refused.append(person.recording)
-            warn(f"{person.recording}: left out: {error}")
-    if not comparisons:
+    made: Sequence[Any]
+    if isinstance(database, Database):
+        made = aguilar_newcomers.comparisons(database, recordings, age, pool, refused)
+    else:
+        stated = newcomers.Stated(age, sex, centre, visits)
+        found = newcomers.observed(database, recordings, stated, pool, halves=False)
+        made = newcomers.comparisons(database, found, refused)
+    if not made:
         raise EegplugError("no recording can be compared with these norms")
-    for comparison in comparisons:
-        for note in comparison.warnings:
-            warn(f"{comparison.recording}: {note}")
+    for line in by_note({one.recording: one.warnings for one in made}):
+        warn(line)
     if out:
+        pages: Any = aguilar_pages if isinstance(database, Database) else standing_pages
+        write_csv(pd.concat([one.scores() for one in made]), scores := io.StringIO())
         texts = {
-            "comparison.json": json.dumps([one.as_json() for one in comparisons], indent=1),
-            "report.html": norms_pages.compare_page(database, comparisons),
+            "comparison.json": json.dumps([one.as_json() for one in made], indent=1),
+            "scores.csv": scores.getvalue(),
+            "report.html": pages.compare_page(database, made),
         }
         publish_pages(Path(out), texts)
-    return comparisons
+    return list(made)
 
 
-def _aged(people: list[Person], age: float | None) -> list[Person]:
-    return people if age is None else [replace(person, age=age) for person in people]
+def _with_patterns(file: File, done: str) -> CentileDatabase:
+    if isinstance(database := load(file), Database):
+        raise SpecError(
+            f"{file} follows Aguilar's procedure, which needs every subject's values and so cannot "
+            f"be {done}. Build it again from a spec with `patterns` under [norms]."
+        )
+    return database
 
 
-def _writer(content: bytes) -> Any:
-    return lambda path: path.write_bytes(content)
-
-
-def report_of(file: Path) -> Path:
-    return file.with_name(f"{file.name.removesuffix('.npz')}.html")
-
-
-@contextmanager
-def _writing(file: Path) -> Iterator[list[str]]:
-    """Hold the file against other writers, and keep the warnings for its report."""
-    if file.exists():
-        try:
-            load(file)
-        except EegplugError as error:
+def _refuse_namesakes(people: Sequence[Any], file: File) -> None:
+    samples: dict[str, str] = {}
+    for one in people:
+        if samples.setdefault(one.recording, one.samples) != one.samples:
             raise SpecError(
-                f"{error} It is left as it is: remove it, or choose another file."
-            ) from None
-    if (
-        report := report_of(file)
-    ).exists() and norms_pages.BUILD_TITLE.encode() not in report.read_bytes():
-        raise SpecError(f"{report} is not a report of norms. Move it away, or choose another file.")
-    file.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        with FileLock(file.with_name(f".{file.name}.lock"), timeout=0), kept_and_shown() as notes:
-            yield notes
-    except Timeout:
-        raise EegplugError(f"another command is writing {file}. Wait for it.") from None
+                f"{file} has another recording called {one.recording!r}. Rename this one."
+            )
 
 
 def _store(
+    database: CentileDatabase, validated: Sequence[Validated], file: Path, notes: list[str]
+) -> CentileDatabase:
+    store(database, centile_pages.build_page(database, validated, notes), file)
+    return database
+
+
+def _store_aguilar(
     about: dict[str, Any], people: Sequence[Person], file: Path, notes: list[str], pool: Pool
 ) -> Database:
-    database = fitted(about, people, pool)
-    page = norms_pages.build_page(database, leave_one_out(database, pool), notes)
-    write_atomically(file, _writer(database.content()))
-    write_atomically(report_of(file), _writer(page.encode()))
+    database = aguilar.fitted(about, people, pool)
+    validated = aguilar.leave_one_out(database, pool)
+    store(database, aguilar_pages.build_page(database, validated, notes), file)
     return database

@@ -59,6 +59,7 @@ def starter_spec(
         + f"\n{tomli_w.dumps({'source': relative})}",
         proposals.design_section(every, selection),
         chosen.study(layouts) if recorded else "",
+        proposals.norms_section(chosen, entries, recorded),
         proposals.harmonise_section(entries),
         proposals.statistics_section(chosen, entries),
         proposals.classification_section(chosen, entries),

@@ -7,9 +7,12 @@ from ...core import Array, Method, Reliability, hookimpl
 
 
 class TestRetest(Reliability):
-    """The absolute correlation of a variable between two series of a subject's epochs.
+    """The absolute correlation between two series of a subject's epochs; near 0.1 for anyone.
 
-    The series are two visits where there are two, and otherwise the halves of one.
+    The series are two visits where there are two, and otherwise the halves of one. This is
+    Aguilar's figure. It pairs epochs that have nothing to do with each other, so it is about 0.1
+    for one person and for two different people alike. It is no measure of reliability: use the
+    intraclass correlation, which the report gives beside it.
     """
 
     name = "test_retest"

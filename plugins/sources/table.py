@@ -22,6 +22,7 @@ class Table(TableSource):
 
     name = "table"
     priority = 1
+    reading_options = ("subject", "group", "visit", "condition", "centre", "covariates", "missing")
 
     path: Several[SpecPath] = Field(
         min_length=1, description='A file, a folder, a pattern such as "*/wide.csv", or a list.'

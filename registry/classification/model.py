@@ -19,7 +19,7 @@ import numpy as np
 from ...core import Classifier, EegplugError, Families, SpecError, warn
 from ..catalogue.building import get
 from ..catalogue.plain_data import describe
-from ..measuring.loading import Reading
+from ..measuring.loading import Reading, look_like_eeg
 from ..measuring.new_recordings import origin
 from ..spec import RunSpec
 from ..spec.result_names import method_names
@@ -50,13 +50,12 @@ def model_files(
     classifier = method_names(spec.classification.classifiers)[
         summary["stored_model"]["classifier"]
     ]
-    signatures = [one.signature for each in own for one in each if one.signature]
     about = {
         "format_version": FORMAT_VERSION,
         "scikit-learn": version("scikit-learn"),
         **origin(spec, [one.as_read for one in readings if one.as_read and not one.error]),
         "harmonised": spec.harmonise is not None,
-        "looks_like_eeg": 10 * sum(bool(one.why_not_eeg) for one in signatures) <= len(signatures),
+        "looks_like_eeg": look_like_eeg([one for each in own for one in each]),
         "classes": summary["classes"],
         "features": keys[model.columns].tolist(),
         "families": {

@@ -49,9 +49,9 @@ class Predictor:
 
     def __call__(self, reading: Reading, values: Mapping[Key, float], age: float) -> Prediction:
         """DataError if the recording must be refused."""
-        model, why = self._stored.model, reading.signature and reading.signature.why_not_eeg
-        if why and self._about.get("looks_like_eeg", True):
-            raise DataError(f"it is not EEG: {why}. Check that it is the right file")
+        model = self._stored.model
+        if self._about.get("looks_like_eeg", True):
+            reading.require_eeg()
         values = self._stored.embedded(values)
         x = np.array([values.get(key, np.nan) for key in self._keys])
         if (missing := int(np.isnan(x).sum())) > len(x) / 2:

@@ -45,6 +45,14 @@ class Reading:
     """As read, and after preprocessing."""
     signature: Signature | None = None
 
+    @property
+    def why_not_eeg(self) -> str:
+        return self.signature.why_not_eeg if self.signature else ""
+
+    def require_eeg(self) -> None:
+        if self.why_not_eeg:
+            raise DataError(f"it is not EEG: {self.why_not_eeg}. Check that it is the right file")
+
     @classmethod
     def lost(cls, entry: Entry) -> Self:
         return cls(entry.recording, error=EegplugError(f"{DIED}. Free some, and run again"))
@@ -133,3 +141,8 @@ def refuse_if_none_left(readings: Sequence[Reading]) -> None:
         reasons = by_note({reading.name: [str(reading.error)] for reading in readings})
         kind = SpecError if any(isinstance(r.error, SpecError) for r in readings) else EegplugError
         raise kind("no recording can be used:" + "".join(f"\n  {line}" for line in reasons[:10]))
+
+
+def look_like_eeg(readings: Sequence[Reading]) -> bool:
+    """If a study's own recordings fail the test of being EEG, new ones are not put to it."""
+    return 10 * sum(bool(reading.why_not_eeg) for reading in readings) <= len(readings)

@@ -9,7 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ...core import DataError, Entry, Layout, Preprocessor, Recording, Source, SpecError, warn
+from ...core import (
+    DataError,
+    Entry,
+    Layout,
+    Preprocessor,
+    Recording,
+    Source,
+    SpecError,
+    TableSource,
+    warn,
+)
 from ..catalogue.building import get
 from ..catalogue.discovery import derived_from, find
 from ..catalogue.plain_data import describe
@@ -40,6 +50,8 @@ def matched(about: dict[str, Any], recordings: Sequence[Any]) -> tuple[RunSpec, 
     """The stored spec, and the entries of paths or MNE objects, given what `origin` stored."""
     if not (sources := [_source(given, about["reading"]) for given in recordings]):
         raise SpecError("give at least one recording")
+    if any(isinstance(source, TableSource) for source in sources):
+        raise SpecError("this takes recordings, and not a table of values. Give the EEG files.")
     spec = load_spec({**about["spec"], "source": sources[0]})
     # Workers need the steps alone, and a source may hold every recording's samples.
     steps = spec.model_copy(update={"source": None})

@@ -1,7 +1,7 @@
 """Measuring one recording: what a worker process does."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, get_args
@@ -71,6 +71,8 @@ class Measured(Reading):
     """How many measures were not found in the cache."""
     failures: list[str] = field(default_factory=list)
     """The notes that are about a fault of a plugin or the spec, rather than the recording."""
+    further: Any = None
+    """What else the caller wanted of the signal."""
 
 
 class Job:
@@ -132,7 +134,9 @@ def measure_all(plan: Plan, entries: Sequence[Entry], pool: Pool) -> list[Measur
     return pool.each(partial(measure_recording, plan=plan), entries, "Measuring", Measured.lost)
 
 
-def measure_recording(entry: Entry, plan: Plan) -> Measured:
+def measure_recording(
+    entry: Entry, plan: Plan, further: Callable[[Signal], Any] | None = None
+) -> Measured:
     result = Measured(entry.recording)
     with result.guarded():
         job = Job(entry, plan, result)
@@ -164,6 +168,7 @@ def measure_recording(entry: Entry, plan: Plan) -> Measured:
             kind = SpecError if isinstance(errors[0], SpecError) else DataError
             causes = {str(error).partition(": ")[2]: str(error) for error in reversed(errors)}
             raise kind("; ".join(reversed(causes.values())))
+        result.further = further and further(job.signal)
         result.notes += [f"left out of {error}" for error in errors]
         result.failures = [str(error) for error in errors if not isinstance(error, DataError)]
     return result

@@ -60,7 +60,7 @@ class Row(NamedTuple):
     differences: Sequence[Panel]
 
 
-def scales(row: Row) -> list[tuple[Sequence[Panel], dict[str, Any]]]:
+def scales(row: Row, least: float = 0) -> list[tuple[Sequence[Panel], dict[str, Any]]]:
     """The groups share one colour scale; the differences share another, centred on zero."""
 
     def extent(panels: Sequence[Panel]) -> tuple[float, float]:
@@ -68,7 +68,7 @@ def scales(row: Row) -> list[tuple[Sequence[Panel], dict[str, Any]]]:
         return (values.min(), values.max()) if len(values) else (0, 1)
 
     low, high = extent(row.groups)
-    reach = float(np.abs(extent(row.differences)).max()) or 1
+    reach = max(float(np.abs(extent(row.differences)).max()), least) or 1
     return [
         (row.groups, {"cmap": "viridis", "vmin": low, "vmax": high}),
         (row.differences, {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}),
@@ -81,11 +81,14 @@ def _outline(axes: Any, title: str) -> None:
     axes.set_axis_off()
 
 
-def scalp_maps(rows: Sequence[Row], places: Array, unit: str) -> Figure:
+def scalp_maps(
+    rows: Sequence[Row], places: Array, unit: str, inches: float = 1.8, least: float = 0
+) -> Figure:
+    """`least` is the smallest reach of the differences' colours, so that a small one looks small."""
     from scipy.interpolate import RBFInterpolator
 
     columns = len(rows[0].groups) + len(rows[0].differences)
-    cell = min(1.8, 9 / columns)
+    cell = min(inches, 9 / columns)
     bars, radius = 1 + bool(rows[0].differences), 0.44 * cell
     sheet = Sheet(columns * cell + bars * BAR, len(rows) * (cell + 0.3))
     side = np.linspace(-1.05, 1.05, _PIXELS)
@@ -93,7 +96,7 @@ def scalp_maps(rows: Sequence[Row], places: Array, unit: str) -> Figure:
     weights, dots, marked, outlines = {}, [], [np.empty((0, 2))], []
     for number, row in enumerate(rows):
         x, y = 0.0, number * (cell + 0.3) + 0.3
-        for panels, scale in scales(row):
+        for panels, scale in scales(row, least):
             for panel in panels:
                 centre, known = (x + cell / 2, y + cell / 2), np.isfinite(panel.values)
                 sheet.text(centre[0], y - 0.15, f"{panel.title}{row.label}")

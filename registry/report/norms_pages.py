@@ -1,24 +1,12 @@
-"""The reports of a build, and of a comparison."""
+"""The frame of every page about norms."""
 
-from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
-from ...core import Transform
-from ..catalogue.discovery import derived_from
-from ..measuring.regions import atlas_of
-from ..normative.comparing import Comparison
-from ..normative.database import Database, Validated
-from ..normative.fitting import own_parameters, passing, transformed
-from ..spec.result_names import method_names
-from . import head, norms_plots
+from ..normative.comparison import Validated
 from .canvas import Drawing, drawn, embedded, template
-from .tables import MOST_ROWS, Grid
+from .tables import Grid
 
-BUILD_TITLE = "eegplug norms"
 MOST_DRAWN = 12
 
 
@@ -27,203 +15,31 @@ class Part(NamedTuple):
     text: str
     grid: Grid | None = None
     drawings: Sequence[Drawing] = ()
+    more: tuple[str, Grid] | None = None
+    """A long table, folded away under its title."""
 
 
-def _page(title: str, database: Database, parts: Sequence[Part], warnings: Sequence[str]) -> str:
+def page(
+    title: str, people: int, simulated: bool, parts: Sequence[Part], warnings: Sequence[str]
+) -> str:
+    drawings = (drawing for part in parts for drawing in part.drawings)
     return template("norms").render(
         title=title,
-        people=len(database.subjects),
-        simulated=database.about["simulated"],
+        people=people,
+        simulated=simulated,
         warnings=warnings,
         parts=parts,
-        images={
-            drawing: embedded(drawn(drawing, database.about["simulated"]))
-            for part in parts
-            for drawing in part.drawings
-        },
+        images={drawing: embedded(drawn(drawing, simulated)) for drawing in drawings},
     )
+
+
+def within(count: int, total: int) -> str:
+    return f"{count} of {total} subjects ({count / total:.0%}) lie within norms that are made without them."
 
 
 def summary(validated: Sequence[Validated]) -> str:
-    within = sum(one.within_norms for one in validated)
-    return (
-        f"{within} of {len(validated)} subjects ({within / len(validated):.0%}) lie within norms "
-        f"that are made without them. In no cluster: {sum(not v.in_cluster for v in validated)}. "
-        f"With unusual scores: {sum(v.unusualness > 1 for v in validated)}."
-    )
-
-
-def build_page(database: Database, validated: Sequence[Validated], warnings: Sequence[str]) -> str:
-    fit, names = database.fit, [person.subject for person in database.subjects]
-    clusters = range(1, fit.labels.max() + 2)
-    counts = Counter((one.cluster, one.assigned) for one in validated)
-    confusion = [[f"cluster {own}", *(counts[own, to] for to in clusters)] for own in clusters]
-    tree = Drawing(
-        "The tree of subjects, and the heights of its merges. "
-        "What merges at or below the dashed line is one cluster.",
-        partial(norms_plots.tree, fit.merges, float(fit.cut), names),
-    )
-    people = [
-        (
-            one.subject,
-            f"{kept:.0%}",
-            "yes" if normal == 1 else f"no: {normal:.0%} pass",
-            one.cluster,
-            "within" if one.within_norms else "outside",
-            f"{one.unusualness:.2f}",
-        )
-        for one, kept, normal in zip(validated, fit.kept, fit.normal, strict=True)
-    ]
-    parts = [
-        Part(
-            "Validation",
-            summary(validated),
-            Grid(["Left out of", *(f"goes to {c}" for c in clusters)], confusion),
-        ),
-        _reliability(database),
-        _normality(database),
-        Part(
-            "Clusters",
-            f"{len(clusters)} clusters, with a cut at {float(fit.cut):.2f}.",
-            None,
-            [tree] * (len(fit.merges) > 0),
-        ),
-        Part(
-            "Subjects",
-            f"{len(database.variables)} variables each. Unusualness over 1 is outside the norms.",
-            Grid(
-                ("Subject", "Epochs kept", "Normal", "Cluster", "Left out", "Unusualness"), people
-            ),
-        ),
-    ]
-    return _page(BUILD_TITLE, database, parts, warnings)
-
-
-def _reliability(database: Database) -> Part:
-    def made(name: str) -> list[float]:
-        return [x for person in database.subjects for x in person.virtual.get(name, ())]
-
-    seconds = {
-        p.subject: p.of(database.variables)
-        for p in database.people[::-1]
-        if not any(p is s for s in database.subjects)
-    }
-    rows = []
-    for name, method in method_names(database.settings.reliability).items():
-        pairs = zip(database.subjects, database.values, strict=True)
-        real = [method(x, database.seed, seconds.get(person.subject)) for person, x in pairs]
-        spans = (
-            f"{np.nanmean(x):.2f} ({np.nanmin(x):.2f} to {np.nanmax(x):.2f})" if len(x) else ""
-            for x in (real, made(name))
-        )
-        rows.append([name, *spans, method.summary()])
-    text = (
-        "The mean and range over subjects and variables. "
-        "Virtual epochs add no information: the norms rest on real ones. "
-        f"{len(seconds)} of the {len(database.subjects)} subjects have a second recording; for the "
-        "others, these figures compare parts of one, and say nothing about a later visit."
-    )
-    if held := made("held"):
-        text += (
-            f" In {np.mean(np.array(held) >= 0.05):.0%} of the variables, the virtual epochs are "
-            "distributed like the real ones (Kolmogorov-Smirnov, p ≥ 0.05)."
-        )
-    return Part(
-        "Reliability", text, Grid(("", "Real epochs", "With virtual ones", "What it is"), rows)
-    )
-
-
-def _normality(database: Database) -> Part:
-    settings, values, seed = database.settings, database.values, database.seed
-
-    def share(transform: Transform) -> float:
-        trial = settings.model_copy(update={"transform": transform})
-        parameters = np.mean([own_parameters(trial, x) for x in values], axis=0)
-        return float(
-            np.mean([passing(trial, transformed(trial, x, parameters), seed) for x in values])
-        )
-
-    plain = (
-        t
-        for t in derived_from(Transform)
-        if not any(f.is_required() for f in t.model_fields.values())
-    )
-    transforms = {t.name: t() for t in plain} | {settings.transform.name: settings.transform}
-    shares = {"as measured": float(np.mean([passing(settings, x, seed) for x in values]))}
-    shares |= {name: share(transform) for name, transform in transforms.items()}
-    shares[f"{settings.transform.name}, then {settings.filter.name}"] = database.fit.normal.mean()
-    text = (
-        f"{(database.fit.normal == 1).sum()} of {len(values)} "
-        f"subjects reach normality on every variable, "
-        f"keeping {database.fit.kept.min():.0%} to {database.fit.kept.max():.0%} of their epochs."
-    )
-    header = ("Values", f"Variables that pass {settings.normality.name}")
-    return Part("Normality", text, Grid(header, [(name, f"{x:.0%}") for name, x in shares.items()]))
-
-
-def compare_page(database: Database, comparisons: Sequence[Comparison]) -> str:
-    parts = [_person(database, one, drawn=at < MOST_DRAWN) for at, one in enumerate(comparisons)]
-    if len(comparisons) > 1:
-        scores = [dict(zip(one.variables, one.verdict.z, strict=True)) for one in comparisons]
-        worst = sorted(scores[0], key=lambda v: -max(abs(own.get(v, 0)) for own in scores))[:5]
-        lines = {f"{v[2]} {v[1]}": [own.get(v, np.nan) for own in scores] for v in worst}
-        names, heights = (
-            [c.recording for c in comparisons],
-            [c.verdict.unusualness for c in comparisons],
-        )
-        caption = (
-            "Unusualness, which is over 1 outside the norms; and the five most deviant variables."
-        )
-        drawing = Drawing(caption, partial(norms_plots.course, names, heights, lines))
-        parts.insert(
-            0,
-            Part(
-                "Course",
-                "The recordings in the order given, as visits of one person.",
-                None,
-                [drawing],
-            ),
-        )
-    notes = [f"{one.recording}: {note}" for one in comparisons for note in one.warnings]
-    return _page("eegplug comparison", database, parts, notes)
-
-
-def _person(database: Database, one: Comparison, drawn: bool) -> Part:
-    verdict = one.verdict
-    text = (
-        f"Its unusualness is {verdict.unusualness:.2f}, "
-        f"where the limit is 1. Its distance to the nearest "
-        f"cluster, {verdict.cluster + 1}, "
-        f"is {verdict.overall[verdict.cluster]:.2f}, where the cut is "
-        f"{float(database.fit.cut):.2f}. Of {len(one.variables)} variables, "
-        f"a healthy person has a few beyond ±2."
-    )
-    rows = [
-        (d.measure, d.site, d.band, f"{d.z:+.1f}", f"{d.z_conditional:+.1f}")
-        for d in one.deviations[:MOST_ROWS]
-    ]
-    drawings = []
-    sites = list(dict.fromkeys(variable[2] for variable in one.variables))
-    places = head.positions(sites, {}, atlas_of(database.steps))
-    if len(places) >= 4:
-        bands = list(dict.fromkeys(variable[:2] for variable in one.variables))
-        known, points = np.isin(sites, list(places)), np.array(list(places.values()))
-        several = len({measure for measure, _ in bands}) > 1
-        for unit, scores in (("z", verdict.z), ("z, given the others", verdict.z_conditional)):
-            panels = [
-                head.Panel(f"{measure}\n" * several + band, own[known], abs(own[known]) >= 2)
-                for (measure, band), own in zip(bands, scores.reshape(len(bands), -1), strict=True)
-            ]
-            maps = partial(head.scalp_maps, [head.Row("", [], panels[:8])], points, unit)
-            drawings.append(Drawing(f"{unit}, nose up. White dots lie beyond ±2.", maps))
-    caption = "Each variable's mean distance to the members of each cluster."
-    drawings.append(
-        Drawing(caption, partial(norms_plots.distances, verdict.distances, one.variables))
-    )
-    title = f"{one.recording}: {'within' if one.within_norms else 'outside'} the norms"
-    return Part(
-        title,
-        text,
-        Grid(("Measure", "Site", "Band", "z", "z, given the others"), rows),
-        drawings * drawn,
-    )
+    text = within(sum(one.within_norms for one in validated), len(validated))
+    if apart := sum(not one.in_cluster for one in validated):
+        unusual = sum(one.unusualness > 1 for one in validated)
+        text += f" In no cluster: {apart}. With unusual scores: {unusual}."
+    return text

@@ -152,10 +152,11 @@ def _with_group_names(spec: RunSpec) -> RunSpec:
             return tuple(dict.fromkeys(map(renamed, labels)))
         return labels and spec.design.name_of(labels)
 
-    lists = {"statistics": "groups", "classification": "classes", "norms": "groups"}
+    lists = {"statistics": ["groups"], "classification": ["classes"], "regression": ["groups"]}
+    lists |= {"harmonise": ["fit_on"], "norms": ["groups", "patients"]}
     sections = {
-        key: section.model_copy(update={field: renamed(getattr(section, field))})
-        for key, field in (lists | {"harmonise": "fit_on", "regression": "groups"}).items()
+        key: section.model_copy(update={name: renamed(getattr(section, name)) for name in fields})
+        for key, fields in lists.items()
         if spec.design.names and (section := getattr(spec, key))
     }
     return spec.model_copy(update=sections) if sections else spec

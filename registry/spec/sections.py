@@ -10,11 +10,13 @@ from pydantic import (
 from ...core import (
     Augmentation,
     Classifier,
+    Curves,
     Embedding,
     EpochFilter,
     Label,
     Method,
     Parameters,
+    Pattern,
     Regressor,
     Reliability,
     Scores,
@@ -135,9 +137,12 @@ class Classification(Learning):
 
 
 class Norms(Parameters):
-    """How a normative database is built."""
+    """How a normative database is built. The keys from `reliability` to `scores` are Aguilar's."""
 
     groups: Several[Label] | None = Field(None, min_length=1, description="The healthy ones.")
+    patients: Several[Label] = Field((), description="Groups to say whether a person is nearer to.")
+    curves: Curves | None = Field(None, description="The model of healthy people's values.")
+    patterns: Several[Pattern] | None = Field(None, min_length=1, description="What is looked for.")
     reliability: Several[Reliability] = _usual(Reliability, "Reported, per variable.", several=True)
     virtual: Several[Augmentation] = _usual(Augmentation, "For reliability alone.", several=True)
     transform: Transform = _usual(Transform, "Applied to the variables that are always positive.")

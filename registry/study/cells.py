@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ...core import Entry, warn
@@ -81,15 +81,22 @@ def _as_numbers(name: str, cells: Counter[str]) -> dict[str, str]:
     }
 
 
+def sexes(texts: Iterable[str]) -> dict[str, str]:
+    """Each text of one column, to F or M where it says so."""
+    keys = {text: text.casefold() for text in texts}
+    # In Spanish, M is a woman and H or V a man.
+    spanish = {"h", "v", "mujer"} & set(keys.values()) and "f" not in keys.values()
+    for text, key in keys.items():
+        sex = (sex for sex, words in _SEXES.items() if re.fullmatch(words, key))
+        keys[text] = "F" if spanish and key == "m" else next(sex, key)
+    return keys
+
+
 def _one_spelling(name: str, cells: Counter[str]) -> dict[str, str]:
     """Each spelling of a category, to the commonest of them."""
     keys = {text: text.casefold() for text in cells}
     if meaning(name) == "sex":
-        # In Spanish, M is a woman and H or V a man.
-        spanish = {"h", "v", "mujer"} & set(keys.values()) and "f" not in keys.values()
-        for text, key in keys.items():
-            sex = (sex for sex, words in _SEXES.items() if re.fullmatch(words, key))
-            keys[text] = "F" if spanish and key == "m" else next(sex, key)
+        keys = sexes(cells)
         if len(kinds := set(keys.values())) > 2:
             odd = [repr(text) for text in cells if keys[text] not in _SEXES]
             warn(f"{name} has {len(kinds)} categories, among them {some_of(odd)}. Check them")

@@ -22,9 +22,13 @@ _CONTROL = re.compile(r"c|hc|cn|nc|h|cu|ctl|ctrl|con|0|(healthy.?)?controls?|hea
 _UNKNOWN = re.compile(r"unknown|unk|missing|desconocido|unbekannt|inconnu", re.I)
 
 
+def is_healthy(group: str) -> bool:
+    return bool(_CONTROL.fullmatch(group))
+
+
 def group_order(groups: Sequence[str]) -> list[str]:
     """The distinct labels: one that reads like "control" first, then the rest by name."""
-    return sorted(set(groups) - {""}, key=lambda group: (not _CONTROL.fullmatch(group), group))
+    return sorted(set(groups) - {""}, key=lambda group: (not is_healthy(group), group))
 
 
 def condition_order(entries: Sequence[Entry]) -> list[str]:

@@ -1,6 +1,7 @@
 """The parts of a first spec that follow from the study's design."""
 
 import json
+import tomllib
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -19,7 +20,7 @@ from ..execution.kept_warnings import span
 from ..spec import Selection
 from ..spec.method_help import inline
 from . import covariates
-from .design import condition_order, group_order, groups_of, in_words, outline
+from .design import condition_order, group_order, groups_of, in_words, is_healthy, outline
 from .wording import joined
 
 SMALLEST_CLASS = 6
@@ -113,6 +114,20 @@ def classification_section(preset: Preset, entries: Sequence[Entry]) -> str:
         "# The first class is the reference. Leave groups out, or merge them in a nested list.\n"
         f"[classification]\nclasses = {json.dumps(classes, ensure_ascii=False)}\n{inside}"
     )
+
+
+def norms_section(preset: Preset, entries: Sequence[Entry], recorded: bool) -> str:
+    if not (inside := preset.norms(recorded)):
+        return ""
+    sizes, lines = _sizes(entries), ['# groups = ["control"]    # where there are also patients']
+    if len(sizes) > 1 and (healthy := [group for group in sizes if is_healthy(group)]):
+        lines = [f"groups = {inline(healthy)}    # the healthy"]
+        others = [
+            group for group, n in sizes.items() if n >= SMALLEST_CLASS and group not in healthy
+        ]
+        if others and "curves" in tomllib.loads(inside):
+            lines.append(f"patients = {inline(others)}    # to say which group a person is nearest")
+    return "\n".join(["[norms]", *lines, inside])
 
 
 def regression_section(entries: Sequence[Entry]) -> str:

@@ -65,6 +65,10 @@ class Table:
             row[places] = np.concatenate([np.empty(0), *(_flat(block) for _, block in own)])
         return cls(entries, _frame(variables), values, measured)
 
+    def described(self) -> tuple[Variable, ...]:
+        plain = self.variables.astype(object).where(self.variables.notna(), None)
+        return tuple(Variable(*row) for row in plain.to_numpy().tolist())
+
     def tidy(self) -> pd.DataFrame:
         """A row for each recording and variable."""
         rows = np.repeat(np.arange(len(self.entries)), [len(own) for own in self.measured])

@@ -8,7 +8,7 @@ from scipy.special import boxcox, inv_boxcox
 
 from eegplug.registry import norms
 from eegplug.registry.catalogue.building import in_scope
-from eegplug.registry.normative.fitting import Fit, Profile, profile
+from eegplug.registry.normative.aguilar.fitting import Fit, Profile, profile
 from eegplug.registry.spec import Norms
 
 from support import noise, raw_of

@@ -10,7 +10,7 @@ from eegplug import registry
 from eegplug.core import CHANNELS, EegplugError, EegplugWarning, SpecError
 from eegplug.registry import norms
 from eegplug.registry.execution.npz_archive import pack, unpack
-from eegplug.registry.normative import fitting
+from eegplug.registry.normative.aguilar import fitting
 
 from support import ROOT, command, noise, raw_of, write_edf
 
@@ -117,7 +117,7 @@ def test_other_features_and_strata_and_a_filter_that_gives_up(tmp_path, strata):
         "virtual": [],
     }
     measures = ["hjorth_activity", {"plugin": "band_ratio", "log": True}]
-    with pytest.warns(EegplugWarning, match="did not make every variable normal"):
+    with pytest.warns(EegplugWarning, match="did not make every variable Gaussian"):
         database = norms.build(spec(8, measures=measures, norms=settings), tmp_path / "a", jobs=1)
     assert np.isnan(database.fit.parameters[8:]).all()
     assert "no: " in (tmp_path / "a.html").read_text(encoding="utf-8")

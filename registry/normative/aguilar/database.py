@@ -1,62 +1,31 @@
 """The database: its subjects, what is fitted to them, and its file."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from pydantic import TypeAdapter
 
-from ...core import Array, EegplugError, Preprocessor, SpecError, warn
-from ..catalogue.building import in_scope
-from ..execution.kept_warnings import some_of
-from ..execution.npz_archive import pack, unpack
-from ..execution.pool import Pool
-from ..spec import Norms
+from ....core import Array, SpecError, warn
+from ...execution.kept_warnings import some_of
+from ...execution.npz_archive import pack
+from ...execution.pool import Pool
+from ..comparison import Validated, Variable
+from ..stored import KIND, Stored, require_subjects
 from .fitting import Fit, own_parameters, profile, without
-from .people import Person, Variable
+from .people import Person
 
-KIND, FORMAT_VERSION = "eegplug norms", 1
-FEWEST_SUBJECTS = 8
-
-
-class Validated(NamedTuple):
-    """What became of one subject against norms that were made without them."""
-
-    subject: str
-    within_norms: bool
-    in_cluster: bool
-    unusualness: float
-    cluster: int
-    """Their cluster in the whole database, from 1."""
-    assigned: int
-    """The whole database's cluster that most members of their nearest one belong to."""
+FORMAT_VERSION = 1
+MANY_EPOCHS = 300_000
 
 
 @dataclass(frozen=True, eq=False)
-class Database:
-    about: dict[str, Any]
-    """The spec, and the channels and rates of the recordings."""
+class Database(Stored):
     people: list[Person]
     """Every recording. A subject's first stands for them; a second serves for reliability."""
     variables: list[Variable]
     fit: Fit
-
-    @cached_property
-    def settings(self) -> Norms:
-        return _settings(self.about)
-
-    @property
-    def steps(self) -> list[Preprocessor]:
-        with in_scope():
-            return TypeAdapter(list[Preprocessor]).validate_python(self.about["spec"]["preprocess"])
-
-    @property
-    def seed(self) -> int:
-        return int(self.about["spec"]["seed"])
 
     @cached_property
     def subjects(self) -> list[Person]:
@@ -81,11 +50,6 @@ class Database:
         return pack({**head, "about": self.about, "people": people}, arrays)
 
 
-def _settings(about: dict[str, Any]) -> Norms:
-    with in_scope():
-        return Norms.model_validate(about["spec"]["norms"])
-
-
 def _firsts(people: Sequence[Person]) -> list[Person]:
     firsts: dict[str, Person] = {}
     for person in people:
@@ -99,12 +63,9 @@ def fitted(about: dict[str, Any], candidates: Sequence[Person], pool: Pool) -> D
     for person in candidates:
         if (first := originals.setdefault(person.samples, person)) is not person:
             warn(f"{person.recording} has the same samples as {first.recording}, and counts once")
-    people, settings, seed = list(originals.values()), _settings(about), about["spec"]["seed"]
+    people, settings, seed = list(originals.values()), Stored(about).settings, about["spec"]["seed"]
     subjects = _firsts(people)
-    if len(subjects) < FEWEST_SUBJECTS:
-        raise SpecError(
-            f"norms need {FEWEST_SUBJECTS} subjects or more, not {len(subjects)}. Add some."
-        )
+    require_subjects(len(subjects))
     shared = set.intersection(*(set(person.variables) for person in people))
     if not (variables := [variable for variable in people[0].variables if variable in shared]):
         raise SpecError("the recordings have no channel in common. Check their labels.")
@@ -120,13 +81,18 @@ def fitted(about: dict[str, Any], candidates: Sequence[Person], pool: Pool) -> D
         person.recording for person, share in zip(subjects, fit.normal, strict=True) if share < 1
     ]:
         warn(
-            f"the filter did not make every variable normal for {some_of(failed, 10)}; they stay in"
+            f"the filter did not make every variable Gaussian for {some_of(failed, 10)}; they stay in"
         )
     return Database(about, people, variables, fit)
 
 
 def leave_one_out(database: Database, pool: Pool) -> list[Validated]:
     own = np.array([own_parameters(database.settings, x) for x in database.values])
+    if len(own) * sum(map(len, database.values)) > MANY_EPOCHS:
+        warn(
+            "validating these norms filters every subject again for each one who is left out, which "
+            "may take hours. Norms with `patterns`, as the preset writes them, take no such time"
+        )
     job = partial(_left_out, database=database, own=own)
     return pool.each(job, range(len(database.subjects)), "Validating")
 
@@ -146,32 +112,17 @@ def _left_out(at: int, database: Database, own: Array) -> Validated:
     )
 
 
-def load(path: str | os.PathLike[str]) -> Database:
-    """Open a normative database."""
-    if not Path(path).is_file():
-        raise SpecError(f"{path} is no file. Give one that `eegplug norms build` wrote.")
-    try:
-        head, arrays = unpack(Path(path))
-        if head["kind"] != KIND:
-            raise ValueError(head["kind"])
-        if head["format_version"] > FORMAT_VERSION:
-            raise EegplugError(
-                f"{path} has format {head['format_version']}, from a newer eegplug. Upgrade."
-            )
-        people = [
-            Person(
-                **stored
-                | {
-                    "variables": list(map(tuple, stored["variables"])),
-                    "values": arrays[f"{at}/values"],
-                    "virtual": {name: arrays[f"{at}/virtual/{name}"] for name in stored["virtual"]},
-                }
-            )
-            for at, stored in enumerate(head["people"])
-        ]
-        fit = Fit(**{field.name: arrays[f"fit/{field.name}"] for field in fields(Fit)})
-        return Database(head["about"], people, list(map(tuple, head["variables"])), fit)
-    except (ValueError, KeyError, TypeError):
-        raise EegplugError(
-            f"{path} is damaged, or is no normative database. Restore a copy, or build it again."
-        ) from None
+def unpacked(head: dict[str, Any], arrays: dict[str, Any]) -> Database:
+    people = [
+        Person(
+            **stored
+            | {
+                "variables": list(map(tuple, stored["variables"])),
+                "values": arrays[f"{at}/values"],
+                "virtual": {name: arrays[f"{at}/virtual/{name}"] for name in stored["virtual"]},
+            }
+        )
+        for at, stored in enumerate(head["people"])
+    ]
+    fit = Fit(**{field.name: arrays[f"fit/{field.name}"] for field in fields(Fit)})
+    return Database(head["about"], people, list(map(tuple, head["variables"])), fit)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from scipy.cluster.hierarchy import dendrogram
 
 from ...core import Array
-from ..normative.people import Variable
+from ..normative.comparison import Variable
 from .canvas import colour, grid
 
 

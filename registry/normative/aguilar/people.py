@@ -6,19 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from ...core import Array, DataError, Entry, Feature, SpecError, warn
-from ..execution.cache import Cache
-from ..execution.kept_warnings import by_note
-from ..execution.pool import Pool
-from ..measuring.loading import Reading, blamed_on, refuse_if_none_left
-from ..measuring.worker import Job, Plan
-from ..spec import Norms, RunSpec
-from ..spec.result_names import measure_names, method_names
-from ..study import covariates
+from ....core import Array, DataError, Entry, Feature
+from ...execution.cache import Cache
+from ...execution.pool import Pool
+from ...measuring.loading import Reading, blamed_on
+from ...measuring.worker import Job, Plan
+from ...spec import Norms, RunSpec
+from ...spec.result_names import measure_names, method_names
+from ...study import covariates
+from ..comparison import Variable, common_mode
+from ..screening import screened
 
 FEWEST_EPOCHS = 20
-Variable = tuple[str, str, str]
-"""A measure, a band and a site."""
 
 
 @dataclass
@@ -47,22 +46,14 @@ class Examined(Reading):
 
 
 def examine_all(
-    spec: RunSpec, entries: Sequence[Entry], virtual: bool, pool: Pool
+    spec: RunSpec, entries: Sequence[Entry], virtual: bool, pool: Pool, only_eeg: bool = False
 ) -> list[Examined]:
-    for measure in spec.measures:
-        if not isinstance(measure, Feature):
-            raise SpecError(
-                f"norms need a value per epoch, and {measure.name} is no feature. Remove it."
-            )
     settings = spec.norms if virtual else None
     job = partial(
         _examine, plan=Plan.of(spec, Cache(None), pool.threads(len(entries))), settings=settings
     )
     found = pool.each(job, entries, "Measuring", Examined.lost)
-    refuse_if_none_left(found)
-    for line in by_note({r.name: [f"left out: {r.error}"] if r.error else r.notes for r in found}):
-        warn(line)
-    return found
+    return screened(found, only_eeg)
 
 
 def _examine(entry: Entry, plan: Plan, settings: Norms | None) -> Examined:
@@ -90,14 +81,12 @@ def _examine(entry: Entry, plan: Plan, settings: Norms | None) -> Examined:
                 f"only {whole.sum()} epochs have every value, and norms need {FEWEST_EPOCHS}"
             )
         epochs, values = epochs[whole], values[whole]
-        shared = epochs.mean(axis=1).var(axis=-1) / epochs.var(axis=-1).mean(axis=1)
-        samples, common_mode = result.hashes["samples"], float(np.median(shared))
         person = Person(
             entry.recording,
             entry.subject,
             covariates.age_of(entry),
-            samples,
-            common_mode,
+            result.hashes["samples"],
+            common_mode(epochs),
             variables,
             values,
         )

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import Array, DataError
-from ..measuring.loading import blamed_on
-from ..spec import Norms
+from ....core import Array, DataError
+from ...measuring.loading import blamed_on
+from ...spec import Norms
+from ..comparison import Verdict
 
 ALPHA = 0.05
 
@@ -22,24 +23,6 @@ class Profile(NamedTuple):
     kept: float
     normal: float
     """The share of the variables that pass the test of normality. Below 1, it did not converge."""
-
-
-class Verdict(NamedTuple):
-    z: Array
-    z_conditional: Array
-    unusualness: float
-    """Over 1, the scores lie outside the norms."""
-    cluster: int
-    """The nearest, counting from 0."""
-    distances: Array
-    """(clusters, variables): the mean distance to each cluster's members."""
-    overall: Array
-    """(clusters,)"""
-    in_cluster: bool
-
-    @property
-    def within(self) -> bool:
-        return self.in_cluster and self.unusualness <= 1
 
 
 def own_parameters(settings: Norms, x: Array) -> Array:

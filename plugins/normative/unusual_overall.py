@@ -1,0 +1,36 @@
+import numpy as np
+
+from ...core import Array, Evidence, Method, Pattern, Standing, hookimpl, mean_defined
+from ._evidence import quantity
+
+
+class UnusualOverall(Pattern):
+    """Values that are far from the norms, in no particular way.
+
+    The score is the logarithm of the mean of z⁴, with each measure weighted equally. That power
+    notices a few extreme values as well as many mild ones. Other equipment than the norms' gives
+    this pattern too.
+    """
+
+    name = "unusual_overall"
+    usual = True
+
+    def __call__(self, standing: Standing) -> Array:
+        each = [mean_defined(standing.z[:, own] ** 4, axis=1) for own in standing.finest()]
+        return np.asarray(np.log(mean_defined(np.array(each)).clip(1e-9)))
+
+    def evidence(self, standing: Standing) -> Evidence:
+        columns = np.concatenate(standing.finest())
+        z = standing.z[0, columns]
+        count, worst = np.isfinite(z).sum(), np.nanargmax(abs(z))
+        one = standing.variables[columns[worst]]
+        place = f" at {one.site}{'-' * bool(one.site2)}{one.site2}" * (one.level != "global")
+        return Evidence(
+            f"Of {count} values, {(abs(z) > 1.96).sum()} lie beyond ±1.96; chance gives about "
+            f"{count / 20:.0f}. The furthest is {quantity(one)}{place} (z = {z[worst]:+.1f})."
+        )
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [UnusualOverall]

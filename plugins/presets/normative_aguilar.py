@@ -1,0 +1,44 @@
+from collections.abc import Sequence
+
+from ...core import Layout, Method, Preset, hookimpl
+from ._common import preparation
+
+
+class NormativeAguilar(Preset):
+    """Norms of band power by the procedure of Aguilar 2011, for `eegplug norms build`.
+
+    It misses most dementia. The preset `normative` is the one to use for a person.
+    """
+
+    name = "normative-aguilar"
+
+    def study(self, layouts: Sequence[Layout]) -> str:
+        return f"""\
+{preparation(layouts, 0.5, 40, average=False)}
+
+[epochs]
+seconds = 1
+
+[[measures]]
+plugin = "band_power"    # any feature can stand here
+"""
+
+    def norms(self, recorded: bool) -> str:
+        return (
+            ""
+            if not recorded
+            else """\
+transform = "box_cox"
+filter = "greedy_filter"    # or "genetic_filter"
+strata = "hierarchical"
+false_alarms = 0.08    # the share of healthy people whose scores may fall outside
+"""
+        )
+
+    def statistics(self, groups: int) -> str:
+        return 'test = "mann_whitney"    # for `eegplug run`; the norms do not use it\n'
+
+
+@hookimpl
+def eegplug_methods() -> list[type[Method]]:
+    return [NormativeAguilar]

@@ -1,0 +1,1 @@
+"""Norms as centiles by age, sex and centre, with a limit for each named pattern."""

@@ -1,6 +1,6 @@
 """The two filters, and what norms make of planted deviations, on a database of real recordings.
 
-python benchmarks/norms.py DATABASE
+python benchmarks/aguilar.py DATABASE
 """
 
 import sys

@@ -50,7 +50,7 @@ CHANGES = {
         ["F8", "T4", "T6"],
         partial(bursts, {"F8": 0.7, "T4": 1, "T6": 0.7}),
     ),
-    "Alpha amplitude halved on the left": ([*LEFT, "global"], partial(scaled, LEFT, 8, 13, 0.5)),
+    "Alpha amplitude halved on the left": (LEFT, partial(scaled, LEFT, 8, 13, 0.5)),
 }
 
 
@@ -71,7 +71,7 @@ def planted(folder):
     spec = registry.load_spec(preset(SHARED / "data/healthy", "normative"))
     database, entries = norms.build(spec, folder / "healthy.npz"), spec.source.entries()
     others = [without(database, at) for at in range(len(entries))]
-    header("Planted", "Outside", "And the first deviation is there", "By pattern")
+    header("Planted", "Outside", "A pattern names the place", "It is the first deviation")
     for name, (sites, change) in CHANGES.items():
         found = observing.of_study(
             spec, [replace(e, load=partial(changed, e.load, change)) for e in entries], Pool()
@@ -79,8 +79,9 @@ def planted(folder):
         cohort = found.cohort.on(database.described)
         each = list(map(compared, others, cohort.members, cohort.values, found.readings))
         outside = [one for one in each if not one.within_norms]
-        patterns = np.sum([[p.outside for p in one.patterns] for one in each], axis=0)
-        row(name, len(outside), sum(one.deviations[0].site in sites for one in outside), patterns)
+        named = [{s.split("-")[0] for p in one.patterns for s in p.sites} for one in outside]
+        first = sum(one.deviations[0].site.split("-")[0] in sites for one in outside)
+        row(name, len(outside), sum(bool(own & set(sites)) for own in named), first)
 
 
 def dementia(folder):

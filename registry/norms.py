@@ -130,11 +130,10 @@ def remove(file: File, *names: str, jobs: int | None = None, progress: bool = Fa
                     f"{file}: {unknown('subject', name, list(dict.fromkeys(known))[:40])}"
                 )
         kept = [not {one.subject, one.recording} & set(names) for one in database.people]
-        about = database.about | {"left_out": []}
+        database.about["left_out"] = []
         if isinstance(database, Database):
             people = [one for one, stays in zip(database.people, kept, strict=True) if stays]
-            return _store_aguilar(about, people, path, notes, pool)
-        database = replace(database, about=about)
+            return _store_aguilar(database.about, people, path, notes, pool)
         return _store(*fitting.refitted(database, database.cohort.take(kept), pool), path, notes)
 
 

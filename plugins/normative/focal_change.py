@@ -45,8 +45,8 @@ class FocalChange(Pattern):
         z, variables = standing.z_conditional[0], standing.variables
         columns = leading(abs(z), standing.columns(*self.local))
         each = [
-            f"{quantity(variables[at])} is {'high' if z[at] > 0 else 'low'} at {variables[at].site} "
-            f"(z = {z[at]:+.1f})"
+            f"{quantity(variables[at])} is {'high' if z[at] > 0 else 'low'} at "
+            f"{variables[at].site} (z = {z[at]:+.1f})"
             for at in columns
         ]
         return Evidence(f"For the rest of the head, {listed(each)}.", columns)

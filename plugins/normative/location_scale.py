@@ -160,7 +160,8 @@ def _spread(squares: Array, blocks: Any) -> Array:
     """One centre's factor of each variance, from its people's squared residuals in SDs."""
     own, freedom = np.nan_to_num(mean_defined(squares), nan=1), len(squares) - 1
     overall = (freedom * own.mean() + 1) / (freedom + 1)
-    return (freedom * _pooled(own, blocks) + LIKE_OTHERS * overall) / (freedom + LIKE_OTHERS)
+    total = freedom * _pooled(own, blocks) + LIKE_OTHERS * overall
+    return np.asarray(total / (freedom + LIKE_OTHERS))
 
 
 def _of_centres(rows: Array, people: People, unknown: Any) -> Array:

@@ -3,14 +3,26 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from ...core import Array, Evidence, Method, Pattern, Several, Standing, Variable, Variables, hookimpl
-from ._evidence import highest
+from ...core import (
+    Array,
+    Evidence,
+    Method,
+    Pattern,
+    Several,
+    Standing,
+    Variable,
+    Variables,
+    hookimpl,
+    mean_defined,
+)
+from ._evidence import highest, leading, listed
 
 
 class OneSidedChange(Pattern):
     """A difference between the hemispheres, as from a stroke or a subdural collection.
 
-    The score is the largest |z| of `asymmetry` over the whole head, in any band.
+    In each band, the z of `asymmetry` is averaged over the pairs of electrodes. The score is the
+    square root of the largest such mean, to either side.
     """
 
     name = "one_sided_change"
@@ -19,25 +31,37 @@ class OneSidedChange(Pattern):
 
     share: float = Field(0.5, gt=0, description="Its weight, when the false alarms are shared out.")
     sides: Several[Variables] = Field(
-        (Variables(measure="asymmetry", level="global"),), description="Left less right."
+        (Variables(measure="asymmetry", level="channel"),), description="Left less right."
     )
 
+    def _by_band(self, standing: Standing) -> dict[str, list[int]]:
+        bands: dict[str, list[int]] = {}
+        for at in standing.columns(*self.sides):
+            bands.setdefault(standing.variables[at].band, []).append(at)
+        return bands
+
+    def _means(self, standing: Standing) -> Array:
+        """(people, bands)"""
+        means = [mean_defined(standing.z[:, own], 1) for own in self._by_band(standing).values()]
+        return np.reshape(means, (-1, len(standing.z))).T
+
     def __call__(self, standing: Standing) -> Array:
-        return highest(abs(standing.z[:, standing.columns(*self.sides)]))
+        return np.asarray(np.sqrt(highest(abs(self._means(standing)))))
 
     def evidence(self, standing: Standing) -> Evidence:
-        z, columns = standing.z[0], standing.columns(*self.sides)
-        best = columns[np.nanargmax(abs(z[columns]))]
-        higher, lower = ("left", "right") if z[best] > 0 else ("right", "left")
+        means = self._means(standing)[0]
+        band, columns = list(self._by_band(standing).items())[best := np.nanargmax(abs(means))]
+        higher, lower = ("left", "right") if means[best] > 0 else ("right", "left")
+        columns = leading(standing.z[0] * np.sign(means[best]), columns)
+        sites = listed([standing.variables[at].site for at in columns])
         return Evidence(
-            f"In {standing.variables[best].band}, the {higher} hemisphere is high or the {lower} "
-            f"one low (z = {z[best]:+.1f}).",
-            [best],
+            f"In {band}, the {higher} hemisphere is high or the {lower} one low, most at {sites}.",
+            columns,
         )
 
     @classmethod
     def example_variables(cls) -> Sequence[Variable]:
-        return [Variable("asymmetry", band) for band in ("theta", "alpha")]
+        return [Variable("asymmetry", "alpha", "channel", site) for site in ("F3-F4", "O1-O2")]
 
 
 @hookimpl

@@ -5,12 +5,17 @@ import numpy as np
 from ...core import (
     Array,
     Augmentation,
+    Curves,
     EpochFilter,
+    Pattern,
+    People,
     Reliability,
     Scores,
+    Standing,
     Strata,
     SubjectDistance,
     Transform,
+    Variable,
 )
 from .inputs import Batches, Seed, require, same, tried, within
 
@@ -83,3 +88,37 @@ def points_at_a_planted_deviation(method: Scores, seed: Seed) -> None:
         require(
             abs(scores).argmax() == 2 and scores[2] < 0, "it misses a variable that is 9 SD low"
         )
+
+
+@tried(3)
+def gives_strangers_standard_scores_and_adapts(method: Curves, seed: Seed) -> None:
+    rng = np.random.default_rng(seed)
+    people = People(rng.uniform(20, 80, 400), rng.random(400).round(), np.zeros(400, int))
+    values, known = 5 + rng.normal(size=(400, 3)), np.arange(400) < 150
+    values[::7, 0] = np.nan
+    fitted = method.fit(values[known], people.take(known), [Variable(name) for name in "abc"])
+    moved = method.adapted(fitted, values[:30] + 4, people.take(np.arange(30)))
+    for fit, x in ((fitted, values[~known]), (moved, values[~known] + 4)):
+        z, conditional = method.scores(fit, x, people.take(~known))
+        require(np.isnan(z) == np.isnan(x), "z must be NaN where the value is, and only there")
+        require(conditional.shape == z.shape, "the conditional z has another shape")
+        require(abs(np.nanmean(z)) < 0.5 and 0.7 < np.nanstd(z) < 1.3, "z is not standard normal")
+    at_two = method.value_at(fitted, 2, people)
+    same(
+        method.scores(fitted, at_two, people)[0],
+        np.full((400, 3), 2),
+        "value_at is not z's inverse",
+    )
+
+
+def scores_each_person_alone_and_says_why(method: Pattern, seed: Seed) -> None:
+    variables = tuple(method.example_variables())
+    z, conditional = np.random.default_rng(seed).normal(size=(2, 5, len(variables)))
+    arrays = np.array([np.exp(z), z, conditional])
+    scores = method(Standing(variables, *arrays))
+    require(scores.shape == (5,) and np.isfinite(scores).all(), "each person needs a score")
+    alone = Standing(variables, *arrays[:, 2:3])
+    same(method(alone), scores[2:3], "a person's score depends on the others")
+    text, columns = method.evidence(alone)
+    require(text.endswith(".") and all(0 <= at < len(variables) for at in columns), "no evidence")
+    require(np.isnan(method(Standing(variables, *arrays * np.nan))), "without values, give NaN")

@@ -6,7 +6,7 @@ from ...core import Array, mean_defined
 
 
 def intraclass_correlation(first: Array, second: Array) -> Array:
-    """Of absolute agreement, ICC(2,1), between two (subjects, variables). It skips missing pairs."""
+    """Of absolute agreement, ICC(2,1), of two (subjects, variables), less any missing pairs."""
     sums, differences = first + second, first - second
     count, shift = np.isfinite(sums).sum(axis=0), mean_defined(differences)
     with np.errstate(divide="ignore", invalid="ignore"):

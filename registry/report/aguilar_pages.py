@@ -90,7 +90,7 @@ def _reliability(database: Database) -> Part:
         )
         rows.append([name, *spans, method.summary()])
     text = (
-        "The intraclass correlation is the reliability; the other rows are the figures of Aguilar's "
+        "The intraclass correlation is the reliability; the other rows are those of Aguilar's "
         "work. Each is a mean, with its range over subjects and variables. "
         "Virtual epochs add no information: the norms rest on real ones. "
         f"{len(seconds)} of the {len(database.subjects)} subjects have a second recording; for the "

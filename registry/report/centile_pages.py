@@ -88,7 +88,10 @@ def _normal_values(database: CentileDatabase) -> Part:
     whose += [f"in {database.about['centre_names'][0]}"] * ("centre" in terms)
     text += f" They are given {' '.join(whose)}." * bool(whose) + f" {parts.band_edges(database)}"
     if database.summary["reliability"] == "visits":
-        text += f" ICC is the intraclass correlation between two recordings of {database.summary['retests']} subjects."
+        text += (
+            " ICC is the intraclass correlation between two recordings of "
+            f"{database.summary['retests']} subjects."
+        )
     elif np.isfinite(reliability).any():
         text += (
             " ICC is the intraclass correlation between the two halves of each recording. It would "

@@ -84,7 +84,7 @@ def _outline(axes: Any, title: str) -> None:
 def scalp_maps(
     rows: Sequence[Row], places: Array, unit: str, inches: float = 1.8, least: float = 0
 ) -> Figure:
-    """`least` is the smallest reach of the differences' colours, so that a small one looks small."""
+    """The differences' colours reach to `least` at least, so that a small one looks small."""
     from scipy.interpolate import RBFInterpolator
 
     columns = len(rows[0].groups) + len(rows[0].differences)

@@ -34,7 +34,8 @@ def page(
 
 
 def within(count: int, total: int) -> str:
-    return f"{count} of {total} subjects ({count / total:.0%}) lie within norms that are made without them."
+    share = f"{count} of {total} subjects ({count / total:.0%})"
+    return f"{share} lie within norms that are made without them."
 
 
 def summary(validated: Sequence[Validated]) -> str:

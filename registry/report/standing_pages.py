@@ -22,7 +22,6 @@ MOST_ROWS = 24
 class Page(NamedTuple):
     one: CentileComparison
     person: str
-    nearest: str
     warnings: list[str]
     table: Grid
     drawings: list[Drawing]
@@ -36,7 +35,6 @@ def compare_page(database: CentileDatabase, comparisons: Sequence[CentileCompari
         Page(
             one,
             _person(one),
-            _nearest(database, one),
             [capital(text) for text in (*one.warnings, *one.reading.notes)],
             _table(database, one),
             _drawings(database, one, comparisons) if one in ranked else [],
@@ -68,16 +66,6 @@ def _person(one: CentileComparison) -> str:
     age, sex, centre = one.member.age, one.member.sex, one.member.centre
     facts = ["Age not given" if np.isnan(age) else f"Age {age:g}"]
     return ", ".join([*facts, *[f"sex {sex}"] * bool(sex), *[f"centre {centre}"] * bool(centre)])
-
-
-def _nearest(database: CentileDatabase, one: CentileComparison) -> str:
-    if not (name := one.nearest_group):
-        return ""
-    groups = database.summary["groups"]
-    each = [
-        f"{counts[[*groups].index(name)]} of {sum(counts)} in {g}" for g, counts in groups.items()
-    ]
-    return f"Its values are nearest those of the group {name}. So were those of {joined(each)}."
 
 
 def _centile(z: float) -> str:

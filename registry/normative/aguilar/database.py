@@ -81,7 +81,8 @@ def fitted(about: dict[str, Any], candidates: Sequence[Person], pool: Pool) -> D
         person.recording for person, share in zip(subjects, fit.normal, strict=True) if share < 1
     ]:
         warn(
-            f"the filter did not make every variable Gaussian for {some_of(failed, 10)}; they stay in"
+            f"the filter did not make every variable Gaussian for {some_of(failed, 10)}; "
+            "they stay in"
         )
     return Database(about, people, variables, fit)
 
@@ -90,8 +91,8 @@ def leave_one_out(database: Database, pool: Pool) -> list[Validated]:
     own = np.array([own_parameters(database.settings, x) for x in database.values])
     if len(own) * sum(map(len, database.values)) > MANY_EPOCHS:
         warn(
-            "validating these norms filters every subject again for each one who is left out, which "
-            "may take hours. Norms with `patterns`, as the preset writes them, take no such time"
+            "validating these norms filters every subject again for each one who is left out, "
+            "which may take hours. Norms with `patterns` take no such time"
         )
     job = partial(_left_out, database=database, own=own)
     return pool.each(job, range(len(database.subjects)), "Validating")

@@ -1,7 +1,7 @@
 """People against norms with patterns."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -24,20 +24,18 @@ CHANGE_BY_CHANCE = 0.05
 class CentileComparison(Comparison):
     member: Member
     reading: Reading
-    distances: Mapping[str, float] = field(default_factory=dict)
-    """To the middle of each group, in SDs, where the norms have patients."""
+    nearest_group: str | None = None
+    """Whose average it is nearest, where the norms have patients."""
+    nearness: str = ""
+    """The same as a sentence, with how often that was so in each group."""
     change: Mapping[str, Any] | None = None
     """Since the person's last visit: `since`, `text`, and each pattern's change as a z."""
-
-    @property
-    def nearest_group(self) -> str | None:
-        return min(self.distances, key=lambda name: self.distances[name], default=None)
 
     def in_brief(self) -> list[str]:
         lines = [
             pattern.text for pattern in self.patterns if pattern.outside or pattern.score is None
         ]
-        lines += [f"The nearest group is {self.nearest_group}."] * bool(self.distances)
+        lines += [self.nearness] * bool(self.nearness)
         return lines + ([self.change["text"]] if self.change else [])
 
     def as_json(self) -> dict[str, Any]:
@@ -72,10 +70,7 @@ def compared(
         text = f"{title}: present. {seen}" if outside else f"{title}: not found."
         sites = list(dict.fromkeys(database.variables[at][2] for at in columns))
         judged.append(Judged(pattern.name, outside, text, score, limit, sites))
-    distances = {}
-    if groups := below("groups", database.fit):
-        sizes = np.sqrt(patients.squared_distances(groups, standing.z)[0].clip(0))
-        distances = dict(zip(database.summary["groups"], sizes.tolist(), strict=True))
+    nearest, nearness = _nearest(database, standing)
     unusualness = float(np.fmax.reduce(scores / reference.limits, initial=0))
     return CentileComparison(
         member.recording,
@@ -87,8 +82,18 @@ def compared(
         telling,
         member=member,
         reading=reading,
-        distances=distances,
+        nearest_group=nearest,
+        nearness=nearness,
     )
+
+
+def _nearest(database: CentileDatabase, standing: Standing) -> tuple[str | None, str]:
+    if not (groups := database.summary.get("groups")):
+        return None, ""
+    nearest = int(patients.squared_distances(below("groups", database.fit), standing.z).argmin())
+    name = list(groups)[nearest]
+    each = [f"{counts[nearest]} of {sum(counts)} in {group}" for group, counts in groups.items()]
+    return name, f"Its values are nearest those of the group {name}, as were {joined(each)}."
 
 
 def _doubts(
@@ -100,7 +105,8 @@ def _doubts(
             c for c in database.about["needed_channels"] if c not in reading.as_read.channels
         ]
         if lacking:
-            yield f"its montage lacks {some_of(lacking, 10)}, which also shifts an average reference"
+            lacks = some_of(lacking, 10)
+            yield f"its montage lacks {lacks}, which also shifts an average reference"
     elif count := np.isnan(standing.z).sum():
         yield f"{count} of the norms' {standing.z.size} variables have no value"
     # Adapted norms know age through the people whom they were first made from.
@@ -111,7 +117,8 @@ def _doubts(
         age = "is not given" if np.isnan(member.age) else f"is {member.age:g}"
         yield f"the age {age}, and the norms' subjects are {ages[0]:g} to {ages[1]:g}"
     if "sex" in terms and np.isnan(people.sex[0]):
-        yield f"the sex is not given as {joined(database.about['sexes'], 'or')}, so both are allowed for"
+        either = joined(database.about["sexes"], "or")
+        yield f"the sex is not given as {either}, so both are allowed for"
     names = [name for name in database.about["centre_names"] if name]
     if people.centre[0] < 0 or (
         names and member.centre and member.centre.casefold() not in database.about["centres"]
@@ -129,6 +136,8 @@ def _doubts(
             )
     if any(member.samples == one.samples for one in database.healthy.members):
         yield OWN_RECORDING
+    elif any(member.samples == one.samples for one in database.people):
+        yield "it is one of the norms' own patients, so it looks nearer to that group than it is"
 
 
 def with_changes(

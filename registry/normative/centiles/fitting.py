@@ -22,6 +22,7 @@ from ..stored import FEWEST_SUBJECTS, require_subjects
 from . import patients
 from .cohort import Cohort, Member
 from .database import CentileDatabase, flattened, under
+from .reference import raw_scores
 
 FEWEST_IN_A_CENTRE = 5
 FEWEST_PATIENTS = 6
@@ -86,7 +87,7 @@ def _distinct(cohort: Cohort) -> Cohort:
 
 def _usable(subjects: Cohort) -> tuple[Variable, ...]:
     """The variables that half of the subjects have, and that are not mostly one value."""
-    kept, lost = [], []
+    kept, lost = list[Variable](), list[Variable]()
     for variable, column in zip(subjects.variables, subjects.values.T, strict=True):
         known = column[np.isfinite(column)]
         enough = len(known) >= max(FEWEST_SUBJECTS - 2, len(column) / 2)
@@ -111,7 +112,8 @@ def _resolved(settings: Norms, variables: tuple[Variable, ...]) -> Norms:
     average = Standing(variables, *np.ones((3, 1, len(variables))))
     usual = sorted((kind() for kind in derived_from(Pattern) if kind.usual), key=lambda p: -p.share)
     wanted = settings.patterns or usual
-    possible = tuple(pattern for pattern in wanted if np.isfinite(pattern(average)).all())
+    scores = raw_scores(wanted, average)[0]
+    possible = tuple(one for one, x in zip(wanted, scores, strict=True) if np.isfinite(x))
     if lacking := [pattern.name for pattern in wanted if pattern not in possible]:
         cause = f"{joined(lacking)} cannot be looked for, since the variables are missing"
         if not possible:

@@ -86,7 +86,7 @@ def joined_to(database: CentileDatabase, found: observing.Observed) -> Cohort:
             f"these norms have several centres. Name one with --centre: {some_of(centres)}"
         )
     healthy = {member.recording for member in new.members if not database.is_patient(member)}
-    for one in comparisons(database, found, refused := []):
+    for one in comparisons(database, found, refused := list[str]()):
         if one.recording in healthy and not one.within_norms:
             warn(f"{one.recording} lay outside the norms, and so widens them")
     members = [member._replace(centre=member.centre or centres[0]) for member in new.members]

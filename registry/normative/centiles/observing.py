@@ -133,7 +133,10 @@ def _observed(table: Table, halves: Any, readings: Sequence[Measured], fits: Fit
     rows = [row for row in _by_visit(entries) if not readings[row].error]
     members = [
         Member(
-            *(getattr(entry, key) for key in ("recording", "subject", "group", "visit")),
+            entry.recording,
+            entry.subject,
+            entry.group,
+            entry.visit,
             covariates.age_of(entry),
             sex_of[texts[row]],
             entry.centre,

@@ -17,7 +17,7 @@ FOLDS = 10
 MOST_LEFT_OUT = 50
 """So many subjects are validated one by one. More go in folds, which keeps the time linear."""
 HUBER, EFFICIENCY = 1.5, 0.75
-"""Scores are clipped at so many SDs. Their SD is then as precise as a plain one of so many fewer."""
+"""Scores are clipped at so many SDs. Their SD is then as precise as that of this share of them."""
 ENOUGH_ABOVE = 5
 """A limit is a rank among the healthy scores once so many of them lie above it."""
 LIKE_THE_OLD = 5
@@ -52,16 +52,8 @@ class Procedure:
         with blamed_on(self.curves.name):
             return Standing(self.variables, values, *self.curves.scores(curves, values, people))
 
-    def raw_scores(self, standing: Standing) -> Array:
-        """(people, patterns)"""
-        scores = []
-        for pattern in self.patterns:
-            with blamed_on(pattern.name):
-                scores.append(pattern(standing))
-        return np.transpose(scores)
-
     def scores(self, reference: Reference, standing: Standing) -> Array:
-        return (self.raw_scores(standing) - reference.usual) / reference.spread
+        return (raw_scores(self.patterns, standing) - reference.usual) / reference.spread
 
     def _curves(self, values: Array, people: People) -> Arrays:
         with blamed_on(self.curves.name):
@@ -82,7 +74,7 @@ class Procedure:
 
     def fit(self, values: Array, people: People) -> Reference:
         """From one row for each subject."""
-        scores = self.raw_scores(self.out_of_fold(values, people, np.arange(len(values))))
+        scores = raw_scores(self.patterns, self.out_of_fold(values, people, np.arange(len(values))))
         each = [own[np.isfinite(own)] for own in scores.T]
         if self.base:
             usual = [
@@ -109,6 +101,15 @@ class Procedure:
         reference = self.fit(values[~test], people.take(~test))
         standing = self.standing(reference.curves, values[test], people.take(test))
         return standing.z, self.scores(reference, standing) / reference.limits
+
+
+def raw_scores(patterns: Sequence[Pattern], standing: Standing) -> Array:
+    """(people, patterns)"""
+    scores = []
+    for pattern in patterns:
+        with blamed_on(pattern.name):
+            scores.append(pattern(standing))
+    return np.transpose(scores)
 
 
 def _folds(values: Array, people: People, count: int) -> Any:

@@ -15,8 +15,8 @@ from .catalogue.building import in_scope
 from .execution.kept_warnings import by_note
 from .execution.output_folder import publish_pages
 from .execution.pool import Pool
-from .measuring.loading import look_like_eeg
 from .measuring.new_recordings import origin
+from .measuring.plausibility import signs_of_study
 from .normative import choosing
 from .normative.aguilar import database as aguilar
 from .normative.aguilar import newcomers as aguilar_newcomers
@@ -75,12 +75,16 @@ def build(
             readings: Sequence[Any] = [*found.readings]
             left_out = found.left_out
         else:
-            readings, found = examine_all(spec, entries, True, pool), None
+            readings, found = (
+                examine_all(spec, entries, True, pool, {"simulated": spec.source.is_simulated()}),
+                None,
+            )
             left_out = [one.name for one in readings if one.error]
             readings = [one for one in readings if not one.error]
         refuse_to_lose(file, {one.hashes["samples"] for one in readings}, "this spec lacks")
         about = origin(spec, [one.as_read for one in readings if one.as_read])
-        about |= {"left_out": left_out, "looks_like_eeg": look_like_eeg(readings)}
+        signs = signs_of_study([one.why_not_eeg for one in readings])
+        about |= {"left_out": left_out, "signs_of_noise": signs}
         if not found:
             return _store_aguilar(about, [one.person for one in readings], file, notes, pool)
         return _store(*fitting.built(about, found.cohort, found.fits, pool), file, notes)

@@ -11,6 +11,8 @@ from ._skew import EXPONENTS, Scale
 EVIDENCE_OF_SKEW = 3.84  # χ² with one degree of freedom, at 0.05.
 LIKE_OTHERS = 20
 """A centre's spread in one measure leans on its spread in all, as if by so many more people."""
+LIKE_THE_REST = 5
+"""That in turn leans on the other centres' spread, as if by so many."""
 
 
 class LocationScale(Curves):
@@ -159,7 +161,7 @@ def _variance_slopes(squares: Array, age: Array, blocks: Any) -> Array:
 def _spread(squares: Array, blocks: Any) -> Array:
     """One centre's factor of each variance, from its people's squared residuals in SDs."""
     own, freedom = np.nan_to_num(mean_defined(squares), nan=1), len(squares) - 1
-    overall = (freedom * own.mean() + 1) / (freedom + 1)
+    overall = (freedom * own.mean() + LIKE_THE_REST) / (freedom + LIKE_THE_REST)
     total = freedom * _pooled(own, blocks) + LIKE_OTHERS * overall
     return np.asarray(total / (freedom + LIKE_OTHERS))
 

@@ -1,6 +1,6 @@
 """The stored model: model.json says how to measure and scale, and model.skops is the estimator.
 
-Format 1 lacks `families`, `embedding`, `validated`, `cohort` and `looks_like_eeg`.
+Format 1 lacks `families`, `embedding`, `validated`, `cohort` and `signs_of_noise`.
 """
 
 import hashlib
@@ -19,8 +19,9 @@ import numpy as np
 from ...core import Classifier, EegplugError, Families, SpecError, warn
 from ..catalogue.building import get
 from ..catalogue.plain_data import describe
-from ..measuring.loading import Reading, look_like_eeg
+from ..measuring.loading import Reading
 from ..measuring.new_recordings import origin
+from ..measuring.plausibility import signs_of_study
 from ..spec import RunSpec
 from ..spec.result_names import method_names
 from ..study import covariates
@@ -55,7 +56,7 @@ def model_files(
         "scikit-learn": version("scikit-learn"),
         **origin(spec, [one.as_read for one in readings if one.as_read and not one.error]),
         "harmonised": spec.harmonise is not None,
-        "looks_like_eeg": look_like_eeg([one for each in own for one in each]),
+        "signs_of_noise": signs_of_study([one.why_not_eeg for each in own for one in each]),
         "classes": summary["classes"],
         "features": keys[model.columns].tolist(),
         "families": {

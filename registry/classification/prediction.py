@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core import Array, DataError
 from ..measuring.loading import Reading
+from ..measuring.plausibility import tolerated
 from ..study.wording import joined
 from .model import StoredModel
 from .novelty import Novelty
@@ -50,8 +51,7 @@ class Predictor:
     def __call__(self, reading: Reading, values: Mapping[Key, float], age: float) -> Prediction:
         """DataError if the recording must be refused."""
         model = self._stored.model
-        if self._about.get("looks_like_eeg", True):
-            reading.require_eeg()
+        reading.require_eeg(tolerated(self._about))
         values = self._stored.embedded(values)
         x = np.array([values.get(key, np.nan) for key in self._keys])
         if (missing := int(np.isnan(x).sum())) > len(x) / 2:

@@ -1,6 +1,6 @@
 """Reading one recording, and finding out whether the spec suits it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -24,6 +24,7 @@ from ..execution.kept_warnings import by_note, collected
 from ..execution.pool import DIED
 from .mean_spectrum import MeanSpectrum
 from .missing_samples import screened
+from .plausibility import SIGNS
 from .signatures import Signature
 
 
@@ -49,9 +50,9 @@ class Reading:
     def why_not_eeg(self) -> str:
         return self.signature.why_not_eeg if self.signature else ""
 
-    def require_eeg(self) -> None:
-        if self.why_not_eeg:
-            raise DataError(f"it is not EEG: {self.why_not_eeg}. Check that it is the right file")
+    def require_eeg(self, tolerated: Collection[str]) -> None:
+        if (sign := self.why_not_eeg) and sign not in tolerated:
+            raise DataError(f"it is not EEG: {SIGNS[sign]}. Check that it is the right file")
 
     @classmethod
     def lost(cls, entry: Entry) -> Self:
@@ -141,8 +142,3 @@ def refuse_if_none_left(readings: Sequence[Reading]) -> None:
         reasons = by_note({reading.name: [str(reading.error)] for reading in readings})
         kind = SpecError if any(isinstance(r.error, SpecError) for r in readings) else EegplugError
         raise kind("no recording can be used:" + "".join(f"\n  {line}" for line in reasons[:10]))
-
-
-def look_like_eeg(readings: Sequence[Reading]) -> bool:
-    """If a study's own recordings fail the test of being EEG, new ones are not put to it."""
-    return 10 * sum(bool(reading.why_not_eeg) for reading in readings) <= len(readings)

@@ -33,11 +33,6 @@ class Stored:
     def seed(self) -> int:
         return int(self.about["spec"]["seed"])
 
-    @property
-    def only_eeg(self) -> bool:
-        """Whether what does not look like EEG is refused. Older files do not say."""
-        return bool(self.about.get("looks_like_eeg", not self.about["simulated"]))
-
 
 def require_subjects(count: int) -> None:
     if count < FEWEST_SUBJECTS:

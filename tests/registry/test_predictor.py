@@ -1,6 +1,7 @@
 """What `predict` says beside its answer. All recordings are simulated."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -98,9 +99,13 @@ def coloured(slope):
         (np.linspace(1, 2, 19)[:, None] * coloured(1)[0], "one or two signals"),
     ],
 )
-def test_what_is_not_eeg_is_refused(trained, data, why):
+def test_what_is_not_eeg_is_refused(trained, data, why, tmp_path):
+    # A model of simulated recordings allows for their even heads, so this one passes as real.
+    shutil.copy(trained.folder / "model.skops", tmp_path)
+    about = json.loads((trained.folder / "model.json").read_text(encoding="utf-8"))
+    (tmp_path / "model.json").write_text(json.dumps(about | {"simulated": False}))
     with pytest.raises(EegplugError, match=f"it is not EEG: .*{why}"):
-        registry.predict(trained.folder, raw_of(data), jobs=1)
+        registry.predict(tmp_path, raw_of(data), jobs=1)
 
 
 def test_a_model_of_format_2_gives_its_answer():

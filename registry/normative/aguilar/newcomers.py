@@ -23,7 +23,7 @@ def _examined(
         database.about | ({} if to_add else {"needed_channels": []}), recordings
     )
     with pool.ready_for(spec, entries[0].path) as pool:
-        found = examine_all(spec, entries, to_add, pool, database.only_eeg)
+        found = examine_all(spec, entries, to_add, pool, database.about)
     people = [one.person for one in found if one.person and not one.error]
     people = people if age is None else [replace(person, age=age) for person in people]
     return people, [one.name for one in found if one.error]

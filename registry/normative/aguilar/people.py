@@ -1,8 +1,9 @@
 """One recording's values per epoch: all that the norms ever see of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -46,14 +47,14 @@ class Examined(Reading):
 
 
 def examine_all(
-    spec: RunSpec, entries: Sequence[Entry], virtual: bool, pool: Pool, only_eeg: bool = False
+    spec: RunSpec, entries: Sequence[Entry], virtual: bool, pool: Pool, about: Mapping[str, Any]
 ) -> list[Examined]:
     settings = spec.norms if virtual else None
     job = partial(
         _examine, plan=Plan.of(spec, Cache(None), pool.threads(len(entries))), settings=settings
     )
     found = pool.each(job, entries, "Measuring", Examined.lost)
-    return screened(found, only_eeg)
+    return screened(found, about)
 
 
 def _examine(entry: Entry, plan: Plan, settings: Norms | None) -> Examined:

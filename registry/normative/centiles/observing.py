@@ -16,7 +16,6 @@ from ...catalogue.discovery import find
 from ...execution.cache import Cache
 from ...execution.pool import Pool
 from ...measuring.cohort_fit import fit_cohort
-from ...measuring.loading import look_like_eeg
 from ...measuring.mean_spectrum import FREQUENCIES
 from ...measuring.new_recordings import matched
 from ...measuring.worker import Measured, Plan, measure_recording, measure_signal
@@ -47,7 +46,8 @@ def of_study(spec: RunSpec, entries: Sequence[Entry], pool: Pool) -> Observed:
     if isinstance(spec.source, TableSource):
         return _of_table(spec.source, entries)
     plan = Plan.of(spec, Cache(None), pool.threads(len(entries)))
-    return _of_recordings(replace(plan, fits=fit_cohort(plan, entries, pool)), entries, None, pool)
+    plan = replace(plan, fits=fit_cohort(plan, entries, pool))
+    return _of_recordings(plan, entries, {"simulated": spec.source.is_simulated()}, pool)
 
 
 def of_inputs(
@@ -59,7 +59,7 @@ def of_inputs(
     spec, entries = matched(about | {"needed_channels": []}, inputs)
     plan = replace(Plan.of(spec, Cache(None), pool.threads(len(entries))), fits=fits)
     with pool.ready_for(spec, entries[0].path) as pool:
-        return _of_recordings(plan, understood(entries), about["looks_like_eeg"], pool, halves)
+        return _of_recordings(plan, understood(entries), about, pool, halves)
 
 
 def _table_source(about: dict[str, Any], inputs: Sequence[Any]) -> Any:
@@ -91,11 +91,11 @@ def _of_table(source: TableSource, entries: Sequence[Entry]) -> Observed:
 
 
 def _of_recordings(
-    plan: Plan, entries: Sequence[Entry], only_eeg: bool | None, pool: Pool, halves: bool = True
+    plan: Plan, entries: Sequence[Entry], about: dict[str, Any], pool: Pool, halves: bool = True
 ) -> Observed:
     job = partial(measure_recording, plan=plan, further=partial(_further, plan=plan, halves=halves))
     readings = pool.each(job, entries, "Measuring", Measured.lost)
-    screened(readings, look_like_eeg(readings) if only_eeg is None else only_eeg)
+    screened(readings, about)
     parts = [
         Measured(one.name, measurements=one.further[1][half] if not one.error else {})
         for half in (0, 1)

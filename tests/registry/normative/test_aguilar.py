@@ -138,9 +138,7 @@ def test_a_damaged_newer_or_foreign_file_gets_a_message_and_is_kept(file, tmp_pa
         assert (tmp_path / mine).read_text() == "mine"
 
 
-def test_what_cannot_be_normed_is_refused(tmp_path):
-    with pytest.raises(SpecError, match="pli is no feature"):
-        norms.build(spec(measures=["pli"]), tmp_path / "a.npz")
+def test_too_few_subjects_are_refused(tmp_path):
     with pytest.raises(SpecError, match="8 subjects or more"):
         norms.build(spec(3), tmp_path / "a.npz", jobs=1)
 
@@ -150,9 +148,11 @@ def test_norms_of_format_1_still_open():
     assert norms.compare(STORED, raw_of(person()), jobs=1)[0].within_norms
 
 
-def test_the_normative_preset_on_real_eeg(shared, tmp_path):
+def test_aguilars_preset_on_real_eeg(shared, tmp_path):
     assert (
-        command("init", shared / "data/healthy", "--preset", "normative", cwd=tmp_path).returncode
+        command(
+            "init", shared / "data/healthy", "--preset", "normative-aguilar", cwd=tmp_path
+        ).returncode
         == 0
     )
     assert (

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..core import EegplugError, SpecError, unknown, warn
 from .catalogue.building import in_scope
-from .execution.kept_warnings import by_note
+from .execution.kept_warnings import by_note, some_of
 from .execution.output_folder import publish_pages
 from .execution.pool import Pool
 from .measuring.new_recordings import origin
@@ -82,9 +82,15 @@ def build(
             left_out = [one.name for one in readings if one.error]
             readings = [one for one in readings if not one.error]
         refuse_to_lose(file, {one.hashes["samples"] for one in readings}, "this spec lacks")
+        removed = load(file).about.get("removed", ()) if file.exists() else ()
+        if back := [one.name for one in readings if one.hashes["samples"] in removed]:
+            raise SpecError(
+                f"{some_of(back)}: removed from {file} earlier, but still in the spec's source. "
+                "Take that out too, or build into another file."
+            )
         about = origin(spec, [one.as_read for one in readings if one.as_read])
         signs = signs_of_study([one.why_not_eeg for one in readings])
-        about |= {"left_out": left_out, "signs_of_noise": signs}
+        about |= {"left_out": left_out, "removed": removed, "signs_of_noise": signs}
         if not found:
             return _store_aguilar(about, [one.person for one in readings], file, notes, pool)
         return _store(*fitting.built(about, found.cohort, found.fits, pool), file, notes)
@@ -134,7 +140,8 @@ def remove(file: File, *names: str, jobs: int | None = None, progress: bool = Fa
                     f"{file}: {unknown('subject', name, list(dict.fromkeys(known))[:40])}"
                 )
         kept = [not {one.subject, one.recording} & set(names) for one in database.people]
-        database.about["left_out"] = []
+        gone = [one.samples for one, stays in zip(database.people, kept, strict=True) if not stays]
+        database.about.update(left_out=[], removed=[*database.about.get("removed", ()), *gone])
         if isinstance(database, Database):
             people = [one for one, stays in zip(database.people, kept, strict=True) if stays]
             return _store_aguilar(database.about, people, path, notes, pool)
@@ -167,6 +174,10 @@ def publish(file: File, out: File) -> CentileDatabase:
     database = _with_patterns(file, "published").published()
     with writing(Path(out)):
         refuse_to_lose(Path(out), (), "published norms would lack")
+        if Path(out).exists() and load(out).about != json.loads(json.dumps(database.about)):
+            raise SpecError(
+                f"{out} holds other published norms. Remove it, or choose another file."
+            )
         return _store(database, [], Path(out), [])
 
 

@@ -46,10 +46,10 @@ class FocalChange(Pattern):
         columns = leading(abs(z), standing.columns(*self.local))
         each = [
             f"{quantity(variables[at])} is {'high' if z[at] > 0 else 'low'} at "
-            f"{variables[at].site} (z = {z[at]:+.1f})"
+            f"{variables[at].site} (conditional z = {z[at]:+.1f})"
             for at in columns
         ]
-        return Evidence(f"For the rest of the head, {listed(each)}.", columns)
+        return Evidence(f"Compared with the other sites, {listed(each)}.", columns)
 
     @classmethod
     def example_variables(cls) -> Sequence[Variable]:

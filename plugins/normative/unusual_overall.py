@@ -26,8 +26,8 @@ class UnusualOverall(Pattern):
         one = standing.variables[columns[worst]]
         place = f" at {one.site}{'-' * bool(one.site2)}{one.site2}" * (one.level != "global")
         return Evidence(
-            f"Of {count} values, {(abs(z) > 1.96).sum()} lie beyond ±1.96; chance gives about "
-            f"{count / 20:.0f}. The furthest is {quantity(one)}{place} (z = {z[worst]:+.1f})."
+            f"The furthest value is {quantity(one)}{place} (z = {z[worst]:+.1f}). Beyond ±1.96 are "
+            f"{(abs(z) > 1.96).sum()} of the {count}, where chance gives about {count / 20:.0f}."
         )
 
 

@@ -20,7 +20,13 @@ def _step(name: str, remark: str = "", **parameters: object) -> str:
     )
 
 
-def preparation(layouts: Sequence[Layout], low: float, high: float, average: bool = True) -> str:
+def preparation(
+    layouts: Sequence[Layout],
+    low: float,
+    high: float,
+    average: bool = True,
+    microvolts: float | None = None,
+) -> str:
     """Filters, cleaning and the average reference, as far as the recordings allow."""
     rate, fewest = lowest_rate(layouts), min(len(layout.channels) for layout in layouts)
     steps = [
@@ -45,7 +51,8 @@ def preparation(layouts: Sequence[Layout], low: float, high: float, average: boo
         steps.append("# No average reference: some recordings are bipolar, or have few channels.")
     else:
         steps.append(_step("average_reference"))
-    steps.append(_step("reject_amplitude"))
+    loosened = _step("reject_amplitude", "a high limit spares bursts", microvolts=microvolts)
+    steps.append(loosened if microvolts else _step("reject_amplitude"))
     steps.append(
         _step("reject_muscle") if rate > 60 else "# No reject_muscle: the rate is too low."
     )

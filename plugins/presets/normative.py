@@ -19,7 +19,7 @@ class Normative(Preset):
         if not all(map(_has_both_sides, layouts)):
             asymmetry = "# No asymmetry: some recordings have no pair such as F3 and F4."
         return f"""\
-{preparation(layouts, 0.5, 40)}
+{preparation(layouts, 0.5, 40, microvolts=500)}
 
 {live_channels_alone()}
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -33,7 +34,15 @@ def origin(spec: RunSpec, layouts: Sequence[Layout]) -> dict[str, Any]:
     """What must be stored to measure new recordings alike. `layouts` are as they were read."""
     source, montages = describe(spec.source), [layout.channels for layout in layouts]
     every = list(dict.fromkeys(channel for montage in montages for channel in montage))
-    unneeded = ("source", "design", "harmonise", "statistics", "classification", "regression")
+    unneeded = (
+        "source",
+        "design",
+        "harmonise",
+        "statistics",
+        "classification",
+        "regression",
+        "decisions",
+    )
     return {
         "simulated": spec.source.is_simulated(),
         "spec": {key: value for key, value in describe(spec).items() if key not in unneeded},
@@ -55,8 +64,24 @@ def matched(about: dict[str, Any], recordings: Sequence[Any]) -> tuple[RunSpec, 
     spec = load_spec({**about["spec"], "source": sources[0]})
     # Workers need the steps alone, and a source may hold every recording's samples.
     steps = spec.model_copy(update={"source": None})
-    entries = (entry for source in sources for entry in source.entries())
+    entries = _described([entry for source in sources for entry in source.entries()])
     return spec, [replace(e, load=partial(_as_before, e.load, about, steps)) for e in entries]
+
+
+def _described(entries: Sequence[Entry]) -> list[Entry]:
+    """A file that was named alone gets what a participants table beside it says of it."""
+    known: dict[Path | None, Entry] = {}
+    alone = (entry.path for entry in entries if not entry.covariates and not entry.group)
+    for folder in {path.parent for path in alone if path}:
+        with collected([]), suppress(SpecError):
+            if any(folder.glob("participants.*")):
+                known |= {entry.path: entry for entry in _source(folder, {}).entries()}
+    return [
+        replace(entry, group=row.group, covariates=row.covariates, centre=row.centre)
+        if (row := known.get(entry.path))
+        else entry
+        for entry in entries
+    ]
 
 
 def _source(given: Any, reading: dict[str, Any]) -> Any:

@@ -77,6 +77,7 @@ class Comparison:
     patterns: Sequence[Judged] = ()
     telling: Sequence[int] = ()
     """The variables that show the patterns that are outside."""
+    units: Sequence[str] | None = None
 
     @property
     def within_norms(self) -> bool:
@@ -108,7 +109,13 @@ class Comparison:
         """A row for each variable, with its value, z and centile."""
         table = pd.DataFrame(self.variables, columns=["measure", "band", "site"])
         table.insert(0, "recording", self.recording)
-        return table.assign(value=self.values, z=self.verdict.z, centile=100 * ndtr(self.verdict.z))
+        return table.assign(
+            value=self.values,
+            z=self.verdict.z,
+            centile=100 * ndtr(self.verdict.z),
+            z_conditional=self.verdict.z_conditional,
+            unit=self.units,
+        )
 
     def as_json(self) -> dict[str, Any]:
         return {

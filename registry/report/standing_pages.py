@@ -45,21 +45,27 @@ def compare_page(database: CentileDatabase, comparisons: Sequence[CentileCompari
         (one.recording, "within" if one.within_norms else "outside", joined(_present(one, titles)))
         for one in comparisons
     ]
-    simulated = database.about["simulated"]
+    simulated, summary = database.about["simulated"], database.summary
     return template("standing").render(
         pages=pages,
         overview=Grid(("Recording", "Norms", "Patterns"), rows),
         simulated=simulated,
         who=parts.who(database),
         bands=parts.band_edges(database),
-        false_alarms=f"{database.settings.false_alarms:.0%}",
+        false_alarms=(
+            f"They are set to flag {database.settings.false_alarms:.0%} of healthy people, and "
+            f"flagged {summary['subjects'] - summary['within']} of their own subjects."
+        ),
         steps=joined([step.words() for step in database.steps]),
         images={one: embedded(drawn(one, simulated)) for page in pages for one in page.drawings},
     )
 
 
 def _present(one: CentileComparison, titles: Sequence[str]) -> list[str]:
-    return [title for title, judged in zip(titles, one.patterns, strict=True) if judged.outside]
+    found = [title for title, judged in zip(titles, one.patterns, strict=True) if judged.outside]
+    return found + ["a change since the last visit"] * bool(
+        one.change and one.change["beyond_retest"]
+    )
 
 
 def _person(one: CentileComparison) -> str:

@@ -18,6 +18,8 @@ from .cohort import Member
 from .database import CentileDatabase, below
 
 CHANGE_BY_CHANCE = 0.05
+OTHER_AGE = 10  # Years.
+MUCH_REJECTED = 0.1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,6 +37,8 @@ class CentileComparison(Comparison):
         lines = [
             pattern.text for pattern in self.patterns if pattern.outside or pattern.score is None
         ]
+        if self.within_norms and any(_of_cleaning(self.reading.quality)):
+            lines.append("Cleaning took out a channel or much of the signal: see the warnings.")
         lines += [self.nearness] * bool(self.nearness)
         return lines + ([self.change["text"]] if self.change else [])
 
@@ -70,7 +74,7 @@ def compared(
         text = f"{title}: present. {seen}" if outside else f"{title}: not found."
         sites = list(dict.fromkeys(database.variables[at][2] for at in columns))
         judged.append(Judged(pattern.name, outside, text, score, limit, sites))
-    nearest, nearness = _nearest(database, standing)
+    nearest, nearness = _nearest(database, member, standing)
     unusualness = float(np.fmax.reduce(scores / reference.limits, initial=0))
     return CentileComparison(
         member.recording,
@@ -81,16 +85,24 @@ def compared(
         judged,
         telling,
         member=member,
+        units=[variable.unit for variable in database.described],
         reading=reading,
         nearest_group=nearest,
         nearness=nearness,
     )
 
 
-def _nearest(database: CentileDatabase, standing: Standing) -> tuple[str | None, str]:
+def _nearest(
+    database: CentileDatabase, member: Member, standing: Standing
+) -> tuple[str | None, str]:
     if not (groups := database.summary.get("groups")):
         return None, ""
-    nearest = int(patients.squared_distances(below("groups", database.fit), standing.z).argmin())
+    fitted, (youngest, oldest) = below("groups", database.fit), database.summary["ages"] or (0, 130)
+    distances = patients.squared_distances(fitted, standing.z)[0]
+    if member.age < youngest - OTHER_AGE or member.age > oldest + OTHER_AGE:
+        return None, "No nearest group is given, since the groups are of another age."
+    if distances[nearest := int(distances.argmin())] > fitted["reach"]:
+        return None, "Its values are near none of the groups."
     name = list(groups)[nearest]
     each = [f"{counts[nearest]} of {sum(counts)} in {group}" for group, counts in groups.items()]
     return name, f"Its values are nearest those of the group {name}, as were {joined(each)}."
@@ -119,14 +131,14 @@ def _doubts(
     if "sex" in terms and np.isnan(people.sex[0]):
         either = joined(database.about["sexes"], "or")
         yield f"the sex is not given as {either}, so both are allowed for"
-    names = [name for name in database.about["centre_names"] if name]
-    if people.centre[0] < 0 or (
-        names and member.centre and member.centre.casefold() not in database.about["centres"]
-    ):
+    names = database.about["centre_names"]
+    if people.centre[0] < 0 or member.centre.casefold() not in ("", *map(str.casefold, names)):
+        known = some_of([name or "an unnamed centre" for name in names])
         yield (
-            f"its centre is {member.centre or 'not given'}, and the norms are of {some_of(names)}. "
-            "Other equipment can look abnormal: name one of these, or use `eegplug norms adapt`"
+            f"its centre is {member.centre or 'not given'}, and the norms are of {known}. Other "
+            "equipment can look abnormal; `eegplug norms adapt` fits them to a new centre"
         )
+    yield from _of_cleaning(reading.quality)
     if "common_mode" in summary and np.isfinite(member.common_mode):
         yield from filter(None, [other_reference(member.common_mode, summary["common_mode"])])
         if member.seconds < min(summary["seconds"] / 2, 60):
@@ -138,6 +150,17 @@ def _doubts(
         yield OWN_RECORDING
     elif any(member.samples == one.samples for one in database.people):
         yield "it is one of the norms' own patients, so it looks nearer to that group than it is"
+
+
+def _of_cleaning(quality: Mapping[str, Any]) -> Iterator[str]:
+    """The gravest abnormalities look like artefacts, and so may have been cleaned away."""
+    if bad := quality.get("channels_bad"):
+        yield f"not judged at {bad}: a very large focal change looks like a bad channel. Look at it"
+    if (share := quality.get("share_rejected", 0)) >= MUCH_REJECTED:
+        yield (
+            f"{share:.0%} of it was rejected ({quality['rejected_for']}): very large slow waves "
+            "look like artefacts. Look at those stretches"
+        )
 
 
 def with_changes(
@@ -171,10 +194,18 @@ def _change(database: CentileDatabase, before: Comparison, after: Comparison) ->
         for pattern, size in each
         if abs(size) > limit
     ]
-    usual = f"{count} healthy people varied between two recordings"
+    text = (
+        f"{lead}, {joined(moved) or 'no score has changed'} beyond the usual variation, which is "
+        f"known from {count} healthy people who were recorded twice."
+    )
+    for old, new, (pattern, _) in zip(before.patterns, after.patterns, each, strict=True):
+        if old.sites and new.sites and not set(old.sites) & set(new.sites):
+            text += f" The {pattern.words()} was at {old.sites[0]}, and is now at {new.sites[0]}."
+    if (np.isnan(before.verdict.z) != np.isnan(after.verdict.z)).any():
+        text += " The two differ in the channels that were judged, which can move a score."
     return {
         "since": before.recording,
         "beyond_retest": bool(moved),
-        "text": f"{lead}, {joined(moved) or 'no score has changed'} by more than {usual}.",
+        "text": text,
         "patterns": {pattern.name: size for pattern, size in each if np.isfinite(size)},
     }

@@ -13,6 +13,7 @@ from ...study.wording import titled
 from .. import comparison
 from ..stored import KIND, Stored
 from .cohort import Cohort, Member
+from .gross_errors import gross
 from .reference import Procedure, Reference
 
 FORMAT_VERSION = 2
@@ -60,9 +61,20 @@ class CentileDatabase(Stored):
         return member.group.casefold() in map(str.casefold, self.settings.patients)
 
     @cached_property
-    def healthy(self) -> Cohort:
+    def _as_given(self) -> Cohort:
         rows = [row for row, one in enumerate(self.people) if not self.is_patient(one)]
         return self.cohort.take(rows).on(self.described)
+
+    @cached_property
+    def gross_errors(self) -> Any:
+        """A mask of the healthy people's values that the fit leaves out."""
+        centres = np.array([member.centre.casefold() for member in self._as_given.members])
+        return gross(self._as_given.values, centres)
+
+    @cached_property
+    def healthy(self) -> Cohort:
+        values = np.where(self.gross_errors, np.nan, self._as_given.values)
+        return replace(self._as_given, values=values)
 
     @property
     def subjects(self) -> Sequence[Member]:
@@ -125,7 +137,10 @@ class CentileDatabase(Stored):
     def published(self) -> "CentileDatabase":
         low, high = self.summary["ages"] or (np.nan, np.nan)
         ages = self.summary["ages"] and [low // 5 * 5, -(-high // 5) * 5]
-        about = self.about | {"left_out": [], "summary": self.summary | {"ages": ages}}
+        # The label of a very small centre could name a person.
+        centres = {name.casefold(): at for at, name in enumerate(self.about["centre_names"])}
+        about = self.about | {"left_out": [], "removed": [], "centres": centres}
+        about["summary"] = self.summary | {"ages": ages}
         return replace(self, about=about, cohort=self.cohort.take([]))
 
     def content(self) -> bytes:

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from ....core import Arrays, Curves, Pattern, SpecError, Standing, Variable, mean_defined, warn
 from ...catalogue.discovery import derived_from
 from ...catalogue.plain_data import describe
-from ...execution.kept_warnings import some_of
+from ...execution.kept_warnings import by_note, some_of
 from ...execution.pool import Pool
 from ...spec import Norms
 from ...study.wording import counted, joined
@@ -125,7 +125,8 @@ def _resolved(settings: Norms, variables: tuple[Variable, ...]) -> Norms:
 
 def _centres(subjects: Sequence[Member]) -> dict[str, Any]:
     """Each centre's number, and their names. A very small one is counted with the largest."""
-    sizes = Counter(member.centre for member in subjects).most_common()
+    spelling = {member.centre.casefold(): member.centre for member in reversed(subjects)}
+    sizes = Counter(spelling[member.centre.casefold()] for member in subjects).most_common()
     names = [name for name, size in sizes if size >= FEWEST_IN_A_CENTRE] or [sizes[0][0]]
     if small := [name or "no centre" for name, _ in sizes if name not in names]:
         warn(
@@ -153,7 +154,23 @@ def _validation(database: CentileDatabase, pool: Pool) -> tuple[list[Validated],
     }
 
 
+def _name_gross_errors(database: CentileDatabase) -> None:
+    notes = {}
+    for member, errors in zip(database.healthy.members, database.gross_errors, strict=True):
+        names = dict.fromkeys(database.variables[at][0] for at in np.flatnonzero(errors))
+        cause = f"{counted(errors.sum(), 'value')} of {some_of(list(names), 3)} cannot be right"
+        if errors.mean() > 0.5:
+            raise SpecError(
+                f"{member.recording}: beside the other subjects', {cause}. Check its unit, and "
+                "correct it or leave it out."
+            )
+        notes[member.recording] = [f"{cause}, and are left out. Check them"] * bool(names)
+    for line in by_note(notes):
+        warn(line)
+
+
 def _fitted(draft: CentileDatabase, pool: Pool) -> tuple[CentileDatabase, list[Validated]]:
+    _name_gross_errors(draft)
     subjects = draft.healthy.take(draft.healthy.firsts)
     with threadpool_limits(1):
         reference = draft.procedure.fit(subjects.values, draft.coded(subjects.members))
@@ -172,9 +189,9 @@ def _fitted(draft: CentileDatabase, pool: Pool) -> tuple[CentileDatabase, list[V
         summary["seconds"] = round(
             np.nanmedian([member.seconds for member in subjects.members]), -1
         )
-    # Adapted norms keep what the new centre cannot give: the retests and the patients.
+    # Adapted norms keep the retests, which the new centre may lack. The patients do not travel.
     earlier = draft.about.get("adapted_from", {})
-    summary = {key: earlier[key] for key in ("retests", "groups") if key in earlier} | summary
+    summary = {key: earlier[key] for key in ("retests",) if key in earlier} | summary
     about = draft.about | {"summary": summary}
     return replace(draft, about=about, fit={**draft.fit, **arrays}), validated
 

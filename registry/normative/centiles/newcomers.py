@@ -43,6 +43,8 @@ def observed(
     stated.check(database)
     found = observing.of_inputs(database.about, database.analyses, inputs, pool, halves)
     members = [stated.on(member) for member in found.cohort.members]
+    if (stated.age is not None or stated.sex) and len({member.subject for member in members}) > 1:
+        warn("the age or sex that was stated is taken for all these people")
     return found._replace(cohort=replace(found.cohort, members=members))
 
 
@@ -57,6 +59,13 @@ def comparisons(
         except DataError as error:
             refused.append(member.recording)
             warn(f"{member.recording}: left out: {error}")
+    people = {one.member.subject: one for one in made if not database.is_patient(one.member)}
+    outside = sum(not one.within_norms for one in people.values())
+    if len(people) >= 10 and outside > 3 * database.settings.false_alarms * len(people):
+        warn(
+            f"{outside} of {len(people)} people lie outside. If they are healthy, these norms do "
+            "not suit them: see `eegplug norms adapt`"
+        )
     return with_changes(database, made)
 
 
@@ -89,6 +98,19 @@ def joined_to(database: CentileDatabase, found: observing.Observed) -> Cohort:
     for one in comparisons(database, found, refused := list[str]()):
         if one.recording in healthy and not one.within_norms:
             warn(f"{one.recording} lay outside the norms, and so widens them")
+    if not all(member.centre for member in new.members):
+        warn(
+            "they are taken as of the norms' own centre. If they are not, name theirs with --centre"
+        )
     members = [member._replace(centre=member.centre or centres[0]) for member in new.members]
+    homes = {member.subject: member.centre.casefold() for member in database.people}
+    members = [  # One id in two centres is two people.
+        one._replace(subject=f"{one.centre}/{one.subject}")
+        if homes.get(one.subject, one.centre.casefold()) != one.centre.casefold()
+        else one
+        for one in members
+    ]
+    if again := [member.recording for member in members if member.subject in homes]:
+        warn(f"taken as later recordings of subjects whom the norms have: {some_of(again)}")
     new = replace(new, members=members).take([m.recording not in refused for m in members])
     return database.cohort + new

@@ -6,6 +6,9 @@ import numpy as np
 
 from ....core import Array, Arrays, Standing, mean_defined
 
+REACH = 4
+"""Twice as far from a group's average as its usual member, a person is near no group."""
+
 
 def fit(groups: Sequence[Array], standing: Standing) -> Arrays:
     """From each group's z against the healthy norms. Each measure weighs the same."""
@@ -19,7 +22,9 @@ def fit(groups: Sequence[Array], standing: Standing) -> Arrays:
     weights[~np.isfinite(means).all(axis=0)] = 0
     sizes = np.array([len(z) for z in groups])
     pooled = np.maximum(variances.mean(axis=0), 1e-9)
-    return {"means": means, "variance": pooled, "weights": weights, "sizes": sizes}
+    fitted = {"means": means, "variance": pooled, "weights": weights, "sizes": sizes}
+    own = [squared_distances(fitted, z)[:, at] for at, z in enumerate(groups)]
+    return fitted | {"reach": np.array(REACH * np.median(np.concatenate(own)))}
 
 
 def squared_distances(fitted: Arrays, z: Array) -> Array:

@@ -69,8 +69,9 @@ def test_each_planted_change_gets_its_own_pattern_and_place(file, tmp_path):
     for words in ("&lt;b&gt;: within the norms", "beta is high at P3", "theta 4-8 Hz", "Simulated"):
         assert words in page
     scores = pd.read_csv(tmp_path / "scores.csv")
-    assert list(scores) == ["recording", "measure", "band", "site", "value", "z", "centile"]
+    assert list(scores)[:7] == ["recording", "measure", "band", "site", "value", "z", "centile"]
     assert {"'=slow", "Fp1-O2"} <= {*scores["recording"], *scores["site"]}
+    assert set(scores.query("measure == 'band_power'")["unit"]) == {"log µV²"}
     assert_allclose(scores["centile"], 100 * stats.norm.cdf(scores["z"]), atol=1e-9)
     assert json.loads((tmp_path / "comparison.json").read_text()) == [o.as_json() for o in found]
 
@@ -211,6 +212,57 @@ def test_patients_never_enter_the_healthy_norms(built, saved):
     added = norms.add(both, saved(rows(3, 2, 5).assign(group="AD")), jobs=1)
     assert_allclose(added.reference.curves["weights"], alone)
     assert added.summary["groups"]["AD"] == [0, 13]
+
+
+def test_a_wrong_unit_cannot_blind_the_norms(built):
+    table = rows(30)
+    clean = norms.load(built(table[1:], "clean")).reference.curves["unit"]
+    table.loc[0, "v0"] *= 1000
+    with pytest.warns(EegplugWarning, match="s0-0: 1 value of v0 cannot be right"):
+        assert_allclose(norms.load(built(table)).reference.curves["unit"][0], clean[0])
+    table.loc[0, "v1":] *= 1000
+    with pytest.raises(SpecError, match=r"s0-0: .* Check its unit"):
+        built(table, "whole")
+
+
+def test_ids_and_centres_are_kept_straight(built, saved, tmp_path):
+    file = built(rows(20).assign(centre=["North", "north"] * 9 + ["North", "Mrs Doe"]))
+    added = norms.add(
+        file,
+        saved(
+            rows(8, 1).assign(
+                centre="South", recording=list("abcdefgh"), subject=rows(8)["subject"]
+            )
+        ),
+        jobs=1,
+    )
+    assert (len(added.subjects), added.about["centre_names"]) == (28, ["North", "South"])
+    assert "mrs doe" not in str(norms.publish(file, tmp_path / "public.npz").about)
+    norms.remove(file, *"abcdefgh", "s0-3", jobs=1)
+    with pytest.raises(SpecError, match="other published norms"):
+        norms.publish(file, tmp_path / "public.npz")
+    with pytest.raises(SpecError, match="s0-3: removed from"):
+        built(rows(20))
+    unnamed = built(rows(20).drop(columns="centre"), "unnamed")
+    assert "an unnamed centre" in norms.compare(unnamed, saved(rows(1, 3)))[0].warnings[-1]
+
+
+def test_a_file_named_alone_keeps_its_row_of_the_table(file, tmp_path):
+    (tmp_path / "participants.tsv").write_text("participant_id\tgroup\tage\na\tx\t31\nb\ty\t70\n")
+    paths = [write_edf(tmp_path / f"{name}.edf", person()) for name in "ab"]
+    young, old = norms.compare(file, *paths, jobs=1)
+    assert (young.member.age, young.nearest_group, old.nearest_group) == (31, None, "control")
+
+
+def test_what_cleaning_took_out_stands_beside_the_verdict(tmp_path):
+    source = {"plugin": "simulated", **SOURCE, "subjects": 8, "seconds": 30, "visits": 1}
+    norms.build(preset() | {"source": source}, tmp_path / "a.npz", jobs=1)
+    x, t = person(), np.arange(6000) / 100
+    x[7] *= 20
+    x[:2] += 900 * np.sin(4 * np.pi * t) * (t % 10 < 2)
+    (found,) = norms.compare(tmp_path / "a.npz", raw_of(x), age=70, jobs=1)
+    for words in ("not judged at T3 (noisy)", "of it was rejected (amplitude"):
+        assert any(words in warning for warning in found.warnings)
 
 
 def test_what_cannot_be_normed_or_looked_for_is_said(built):

@@ -1,6 +1,7 @@
 """The interfaces that methods implement, and the data that they pass."""
 
 from .centiles import Curves, Evidence, Pattern, People, Standing
+from .cleaning import Component, Decision
 from .cohort import Arrays, Clustering, CohortAnalysis, Exhibit
 from .design import Design, Variables
 from .errors import DataError, EegplugError, EegplugWarning, SpecError, unknown, warn
@@ -63,9 +64,11 @@ __all__ = [
     "Classifier",
     "Clustering",
     "CohortAnalysis",
+    "Component",
     "Connectivity",
     "Curves",
     "DataError",
+    "Decision",
     "Design",
     "Distance",
     "EegplugError",

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from .cleaning import Component, Decision
 from .errors import DataError
 
 Array = NDArray[np.float64]
@@ -28,6 +29,8 @@ class Layout(NamedTuple):
     mains: float = 0
     annotations: tuple[str, ...] = ()
     """Their distinct texts."""
+    cleaned: str = ""
+    """Why its artefacts are taken to have been removed already, if they are."""
 
     @property
     def epoch_length(self) -> int:
@@ -71,13 +74,20 @@ class Recording:
     """What preprocessing has taken out, for quality.csv and the report."""
     passband: tuple[float, float] | None = None
     """The edges in Hz of the filters that its file says it has been through."""
+    cleaned: str = ""
+    start: float = 0
+    """The time of its first sample in the file, in seconds."""
+    decisions: tuple[Decision, ...] = ()
+    """What a person has decided. A step that obeys one adds it to `obeyed`."""
+    obeyed: tuple[Decision, ...] = ()
+    components: tuple[Component, ...] = ()
 
     @property
     def layout(self) -> Layout:
         seconds = self.data.shape[1] / self.sfreq
         texts = tuple(dict.fromkeys(note.text for note in self.annotations))
         layout = Layout(self.sfreq, self.channels, seconds, tuple(self.auxiliary))
-        return layout._replace(mains=self.mains, annotations=texts)
+        return layout._replace(mains=self.mains, annotations=texts, cleaned=self.cleaned)
 
     @property
     def spans(self) -> tuple[Span, ...]:
@@ -113,6 +123,11 @@ def clean_mask(recording: Recording) -> NDArray[np.bool_]:
     for start, stop in recording.spans:
         mask[start:stop] = True
     return mask
+
+
+def samples_of(decision: Decision, recording: Recording) -> slice:
+    ends = (max(0, round((at - recording.start) * recording.sfreq)) for at in decision[2:4])
+    return slice(*ends)
 
 
 @dataclass(frozen=True, eq=False)

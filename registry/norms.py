@@ -67,7 +67,7 @@ def build(
     with in_scope():
         settings = spec.norms or Norms()
     spec = spec.model_copy(update={"norms": settings})
-    entries, pool = listed(spec).entries, Pool(jobs, progress, scheduler)
+    (_, entries, _, decided), pool = listed(spec), Pool(jobs, progress, scheduler)
     with writing(file) as notes, pool.ready_for(spec, entries[0].path) as pool:
         entries = choosing.wanted_entries(entries, settings)
         if choosing.has_patterns(spec, settings):
@@ -81,6 +81,7 @@ def build(
             )
             left_out = [one.name for one in readings if one.error]
             readings = [one for one in readings if not one.error]
+        decided.account(readings)
         refuse_to_lose(file, {one.hashes["samples"] for one in readings}, "this spec lacks")
         removed = load(file).about.get("removed", ()) if file.exists() else ()
         if back := [one.name for one in readings if one.hashes["samples"] in removed]:
@@ -140,7 +141,7 @@ def remove(file: File, *names: str, jobs: int | None = None, progress: bool = Fa
                     f"{file}: {unknown('subject', name, list(dict.fromkeys(known))[:40])}"
                 )
         kept = [not {one.subject, one.recording} & set(names) for one in database.people]
-        gone = [one.samples for one, stays in zip(database.people, kept, strict=True) if not stays]
+        gone = [database.people[at].samples for at, stays in enumerate(kept) if not stays]
         database.about.update(left_out=[], removed=[*database.about.get("removed", ()), *gone])
         if isinstance(database, Database):
             people = [one for one, stays in zip(database.people, kept, strict=True) if stays]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core import EegplugError, TableSource, warn
+from .decisions.applying import REVIEW
 from .execution.cache import Cache
 from .execution.kept_warnings import kept_and_shown
 from .execution.output_folder import Folder
@@ -56,7 +57,7 @@ def run(
 
 
 def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> Results:
-    spec, entries, unselected = listed(spec)
+    spec, entries, unselected, decided = listed(spec, folder.path / REVIEW if folder else None)
     order = check_before_reading(spec, entries)
     cache = Cache(folder.cache.absolute() if folder else None)
     with (
@@ -75,7 +76,7 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
 
         study, record = (
             analysed(spec, table, measured, order, unselected),
-            record_of(spec, entries, measured),
+            record_of(spec, entries, measured) | {"decisions": decided.account(measured)},
         )
         classified, regressed = (
             _learnt(spec, section, study, pool, cache, record) for section in _TABLE_OF
@@ -92,7 +93,7 @@ def _run(spec: RunSpec, folder: Folder | None, pool: Pool, notes: list[str]) -> 
             classified.predictions if classified else None,
             classified.summary if classified else None,
             design,
-            *wide_tables(study.everyone.table, design, record["simulated"]),
+            *wide_tables(study.everyone.table, design, spec.source.is_simulated()),
             study.as_json(),
             *regressed or (),
         )

@@ -54,7 +54,9 @@ def starter_spec(
     sections = [
         f"# The {chosen.name} preset. {chosen.summary()}\n"
         "# eegplug is a research tool, not a medical device.\n"
-        "# `eegplug show NAME` explains any plugin named below.\n\nseed = 0",
+        "# `eegplug show NAME` explains any plugin named below.\n\nseed = 0"
+        + '\n# decisions = "decisions.tsv"    # what you saved in `eegplug review`'
+        * recorded,
         proposals.what_was_found(layouts, found, every, selection)
         + f"\n{tomli_w.dumps({'source': relative})}",
         proposals.design_section(every, selection),

@@ -33,7 +33,7 @@ class Survey:
 def validate(spec: SpecLike, *, progress: bool = False) -> Survey:
     """Validate a spec, read each recording, and warn of whatever a run would meet."""
     spec = load_spec(spec)
-    spec, entries, _ = listed(spec)
+    spec, entries, *_ = listed(spec)
     groups = check_before_reading(spec, entries)
     for measure in spec.measures:
         if isinstance(measure, CohortAnalysis) and measure.fitted:

@@ -82,3 +82,8 @@ def spoilt(recording, seed=0, dead="C3", kinds=("blinks", "heart", "hum")):
     data = recording.data + sum(added[kind] for kind in kinds)
     data[np.equal(CHANNELS, dead)] = 0
     return replace(recording, data=data)
+
+
+# Frontal intermittent delta: largest at the poles, and so with nearly the map of a blink.
+def delta_trains(t, seconds=2, every=10, microvolts=60, hertz=2):
+    return microvolts * np.sin(2 * np.pi * hertz * t) * ((t - 3) % every < seconds)

@@ -26,21 +26,25 @@ def kurtosis(x: Array) -> Array:
     return np.asarray((squares**2).mean(axis=-1) / squares.mean(axis=-1) ** 2)
 
 
+def is_slow(sources: Array, sfreq: float) -> Any:
+    points = next_fast_len(sources.shape[1], real=True)
+    power, f = abs(np.fft.rfft(sources, points)) ** 2, np.fft.rfftfreq(points, 1 / sfreq)
+    return power[:, f < 6].sum(axis=1) > 0.7 * power[:, f < 30].sum(axis=1)
+
+
 def ocular(
     sources: Array, maps: Array, names: Sequence[str], sfreq: float, others: Mapping[str, Array]
 ) -> tuple[Any, Any]:
     """Which sources are blinks, and which are other eye movements. `maps` has a row for each."""
-    points = next_fast_len(sources.shape[1], real=True)
-    power, f = abs(np.fft.rfft(sources, points)) ** 2, np.fft.rfftfreq(points, 1 / sfreq)
-    slow = power[:, f < 6].sum(axis=1) > 0.7 * power[:, f < 30].sum(axis=1)
+    slow = is_slow(sources, sfreq)
     eog = _follows(sources, [x for name, x in others.items() if OCULAR.search(name)]) > 0.7
-    frontal, sideways = _at_the_eyes(maps, names)
+    frontal, sideways = at_the_eyes(maps, names)
     blinks = slow & (frontal | (eog & ~sideways)) & (kurtosis(sources) > 5)
     # Slow waves at the forehead may be the brain's, unless they are opposed at the two temples.
     return blinks, slow & (sideways | eog) & ~blinks
 
 
-def _at_the_eyes(maps: Array, names: Sequence[str]) -> Any:
+def at_the_eyes(maps: Array, names: Sequence[str]) -> Any:
     """Whether each map is a blink's, and whether it is a sideways glance's."""
     placed = [at for at, name in enumerate(names) if name in directions()]
     places = np.reshape([directions()[names[at]] for at in placed], (-1, 3))

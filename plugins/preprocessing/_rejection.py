@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
 from ...core import Array, DataError, Preprocessor, Recording, Removal
-from ...core.recording import clean_mask, runs
+from ...core.recording import clean_mask, runs, samples_of
 
 
 def keeping(recording: Recording, wanted: Any) -> Recording:
@@ -56,6 +56,10 @@ class Rejection(Preprocessor):
         wanted = clean.copy()
         for start, stop in self.faulty(recording):
             wanted[max(0, start - margin) : stop + margin] = False
+        for decision in (one for one in recording.decisions if one.action == "keep"):
+            if (clean & ~wanted)[span := samples_of(decision, recording)].any():
+                wanted[span] = True
+                recording = replace(recording, obeyed=(*recording.obeyed, decision))
         if not (lost := int((clean & ~wanted & recording.finite).sum())):
             return recording
         if not (wanted & recording.finite).any():

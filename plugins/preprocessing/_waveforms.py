@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import solve_banded
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, uniform_filter1d
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from ...core import Array
 
 BEAT = (0.2, 0.45)  # Seconds before and after the R wave: from the P wave to the end of T.
+TRAIN = 1.5  # Seconds: three waves at 2 Hz.
 
 
 def within(x: Array, sfreq: float, low: float, high: float) -> Array:
@@ -25,6 +26,27 @@ def robust_sd(x: Array) -> float:
 def slow_part(course: Array, sfreq: float) -> Array:
     """What lies under about 6 Hz: all there is to an eye movement."""
     return np.asarray(gaussian_filter1d(course - course.mean(), 0.02 * sfreq))
+
+
+def trains(course: Array, sfreq: float) -> Array:
+    """From 0 to 1: how surely each sample lies in a run of large, rhythmic slow waves.
+
+    Such waves fill their window, swing as far down as up, and are smooth. A blink leaves the
+    baseline to one side, and a glance moves in steps.
+    """
+    waves, length = within(course, sfreq, 0.8, 6), round(TRAIN * sfreq) | 1
+    variance, third, fourth = (uniform_filter1d(waves**k, length) for k in (2, 3, 4))
+    variance = np.maximum(variance, 1e-12 * variance.max() or 1)
+    size = np.sqrt(variance / np.quantile(variance, 0.2))
+    peaked, lopsided = fourth / variance**2, abs(third) / variance**1.5
+    slopes = np.gradient(slow_part(course, sfreq)) ** 2
+    jerky = uniform_filter1d(slopes**2, length) / (uniform_filter1d(slopes, length) ** 2 + 1e-300)
+    # Each limit is a ramp, so that a sample's last digit cannot switch a train on or off.
+    sure = np.minimum.reduce(
+        [2 * (size - 2), (2.8 - peaked) / 0.3, (0.5 - lopsided) / 0.15, 5 - jerky]
+    )
+    around = maximum_filter1d(sure.clip(0, 1), round(1.5 * length) | 1)
+    return np.asarray(uniform_filter1d(around, round(0.2 * sfreq) | 1))
 
 
 def excursions(course: Array, sfreq: float) -> Array:

@@ -16,6 +16,7 @@ from ...core import (
     hookimpl,
     warn,
 )
+from ...core.cleaning import BY_HAND
 from ._excerpt import excerpt
 
 FEWEST = 8
@@ -71,8 +72,19 @@ class BadChannels(Preprocessor):
         from ._electrodes import directions, spline
 
         names, bad = np.array(recording.channels), np.zeros(len(recording.channels), bool)
-        removed = recording.removed
-        for cause, own in self._causes(recording).items():
+        removed, causes = recording.removed, self._causes(recording)
+        # Those that a person has marked are flat by now, and already counted.
+        bad |= np.isin(names, [n for one in removed if one.cause == BY_HAND for n in one.names])
+        flagged = np.any([*causes.values()], axis=0) & ~recording.flat
+        spared = [
+            one
+            for one in recording.decisions
+            if one.action == "good_channel" and one.channel in names[flagged]
+        ]
+        if spared:
+            recording = replace(recording, obeyed=(*recording.obeyed, *spared))
+        for cause, suspects in causes.items():
+            own = suspects & ~np.isin(names, [one.channel for one in spared])
             if found := names[own & ~bad].tolist():
                 removed += (Removal("channels", cause, len(found), tuple(found)),)
             bad |= own

@@ -37,6 +37,7 @@ class Crop(Preprocessor):
         return replace(
             recording,
             data=recording.data[:, first:last],
+            start=recording.start + shift,
             stretches=tuple((a, b) for a, b in cut if a < b),
             annotations=tuple(n._replace(onset=n.onset - shift) for n in recording.annotations),
             auxiliary={name: x[first:last] for name, x in recording.auxiliary.items()},

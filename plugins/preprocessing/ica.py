@@ -1,11 +1,27 @@
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from pydantic import Field
 
-from ...core import Array, Method, Preprocessor, Recording, Removal, Several, hookimpl, warn
+from ...core import (
+    Array,
+    Component,
+    Method,
+    Preprocessor,
+    Recording,
+    Removal,
+    Several,
+    hookimpl,
+    warn,
+)
+from ...core.cleaning import same_map
 from ._excerpt import excerpt
+
+if TYPE_CHECKING:
+    from ._verdicts import Verdict
 
 FEWEST_CHANNELS = 4
 FEWEST_SECONDS = 20
@@ -26,6 +42,11 @@ class Ica(Preprocessor):
     blink component during the blinks, an eye movement below 6 Hz, and each channel's mean heartbeat
     at the beats of a cardiac one. A recording with no such component is left exactly as it was.
     Periodic discharges, as in Creutzfeldt-Jakob disease, can pass for heartbeat.
+
+    `cautious` spares more of the brain. Runs of rhythmic slow waves are never subtracted. Outside
+    them, blinks must leave the baseline to one side (skewness over 1), other eye movements must
+    reach 15 µV RMS, and a heartbeat 10 µV. A slow component near the eyes that falls short is kept,
+    and flagged for `eegplug review`.
     """
 
     name = "ica"
@@ -34,7 +55,7 @@ class Ica(Preprocessor):
         "Hyvärinen 1999, IEEE Trans Neural Netw 10(3):626-634",
         "Jung et al. 2000, Psychophysiology 37(2):163-178",
     )
-    examples = ({"remove": "ocular", "components": 5, "subtract": "component"},)
+    examples = ({"remove": "ocular", "components": 5, "subtract": "component"}, {"cautious": True})
     parameter_units = {"seconds": "s"}
 
     remove: Several[Literal["ocular", "cardiac"]] = Field(
@@ -43,13 +64,15 @@ class Ica(Preprocessor):
     subtract: Literal["artefact", "component"] = Field(
         "artefact", description="The artefact within each such component, or the whole of it."
     )
+    cautious: bool = Field(False, description="Keep and flag what could be the brain's.")
     components: int = Field(20, ge=2, le=256, description="The most to separate.")
     seconds: float = Field(180, ge=FEWEST_SECONDS, description="The most signal to fit on.")
     seed: int = Field(0, ge=0, lt=2**32, description="Has no effect; older specs may name it.")
 
     def __call__(self, recording: Recording) -> Recording:
-        from . import _components
+        from ._components import kurtosis
         from ._separation import separated
+        from ._verdicts import Verdict, verdicts
 
         live = np.flatnonzero(~recording.flat)
         pieces, sfreq = excerpt(recording, self.seconds)
@@ -66,40 +89,64 @@ class Ica(Preprocessor):
         )
         unmixing, maps = separated(x, self.components)
         sources, names = unmixing @ x, [recording.channels[at] for at in live]
-        blinks, glances = (
-            own & ("ocular" in self.remove)
-            for own in _components.ocular(sources, maps, names, sfreq, others)
-        )
-        hearts = _components.cardiac(sources, sfreq, others) & ~(blinks | glances)
-        found = {"ocular": blinks | glances, "cardiac": hearts & ("cardiac" in self.remove)}
-        removed = [
-            Removal("components", k, int(own.sum())) for k, own in found.items() if own.any()
+        judged = [
+            one if not one.artefact or one.cause in self.remove else Verdict("", one.why)
+            for one in verdicts(sources, maps, names, sfreq, others, self.cautious)
         ]
-        if not removed:
-            return recording
+        weights: list[Mapping[str, float]] = [
+            dict(zip(names, x, strict=True)) for x in maps.tolist()
+        ]
+        recording = _overruled(recording, judged, weights)
+        if any(one.doubtful for one in judged):
+            warn("slow waves that may be eye movements were kept; `eegplug review` shows them")
         filters, fields = np.zeros((2, len(sources), len(recording.data)))
         filters[:, live], fields[:, live] = unmixing, maps
-        data = recording.data.copy()
-        for at in np.flatnonzero(
-            found["ocular"] | (found["cardiac"] & (self.subtract == "component"))
-        ):
-            course = self._artefact(recording, filters[at] @ recording.data, blinks[at])
-            for row, weight in zip(data, fields[at], strict=True):
-                row -= weight * course
-        if found["cardiac"].any() and self.subtract == "artefact":
-            clearest = (_components.kurtosis(sources) * found["cardiac"]).argmax()
+        components = [
+            Component(own, row, bool(one.artefact), one.why, one.doubtful)
+            for own, row, one in zip(weights, filters, judged, strict=True)
+        ]
+        recording = replace(recording, components=(*recording.components, *components))
+        if not (causes := Counter(one.cause for one in judged if one.artefact)):
+            return recording
+        data, hearts = recording.data.copy(), np.array([one.artefact == "heart" for one in judged])
+        for at, one in enumerate(judged):
+            if one.artefact and not (hearts[at] and self.subtract == "artefact"):
+                course = self._artefact(recording, filters[at] @ recording.data, one.artefact)
+                for row, weight in zip(data, fields[at], strict=True):
+                    row -= weight * course
+        if hearts.any() and self.subtract == "artefact":
+            clearest = (kurtosis(sources) * hearts).argmax()
             _remove_heartbeat(recording, filters[clearest] @ recording.data, data)
+        removed = [Removal("components", *each) for each in sorted(causes.items(), reverse=True)]
         return replace(recording, data=data, removed=(*recording.removed, *removed))
 
-    def _artefact(self, recording: Recording, course: Array, blinks: bool) -> Array:
-        from ._waveforms import excursions, slow_part
+    def _artefact(self, recording: Recording, course: Array, kind: str) -> Array:
+        from ._waveforms import excursions, slow_part, trains
 
-        if self.subtract == "component":
+        if self.subtract == "component" or kind == "whole":
             return course
-        artefact = np.zeros_like(course)
+        artefact, sfreq = np.zeros_like(course), recording.sfreq
         for a, b in recording.unbroken():
-            artefact[a:b] = (excursions if blinks else slow_part)(course[a:b], recording.sfreq)
+            artefact[a:b] = (excursions if kind == "blinks" else slow_part)(course[a:b], sfreq)
+            if self.cautious and b - a > 2 * sfreq:
+                artefact[a:b] *= 1 - trains(course[a:b], sfreq)
         return artefact
+
+
+def _overruled(
+    recording: Recording, judged: "list[Verdict]", maps: list[Mapping[str, float]]
+) -> Recording:
+    """Put a person's decisions into `judged`. Gives the recording with those that it obeys."""
+    from ._verdicts import Verdict
+
+    for decision in (one for one in recording.decisions if one.weights):
+        if (at := same_map(dict(decision.weights), maps)) is not None:
+            if decision.action == "keep_component":
+                judged[at] = Verdict("", f"Kept by hand. {judged[at].why}")
+            elif not judged[at].artefact:
+                judged[at] = Verdict("whole", f"Removed by hand, as a whole. {judged[at].why}")
+            recording = replace(recording, obeyed=(*recording.obeyed, decision))
+    return recording
 
 
 def _remove_heartbeat(recording: Recording, course: Array, data: Array) -> None:

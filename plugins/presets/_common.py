@@ -37,8 +37,10 @@ def preparation(
         *_eyes_closed(layouts),
         _step("bad_channels", "finds them, and interpolates them"),
     ]
-    if fewest >= 8 and _typical_seconds(layouts) >= 20:
-        steps.append(_step("ica", "removes blinks, eye movements and heartbeat"))
+    if all(layout.cleaned for layout in layouts):
+        steps.append(f"# No ica: the recordings seem to be cleaned, because {layouts[0].cleaned}.")
+    elif fewest >= 8 and _typical_seconds(layouts) >= 20:
+        steps.append(_step("ica", "removes blinks, eye movements and heartbeat", cautious=True))
     else:
         steps.append("# No ica: the recordings have under 8 channels, or under 20 s.")
     if not average:

@@ -51,7 +51,9 @@ def of_samples(samples: np.ndarray[Any, Any]) -> str:
 def of_recording(recording: Recording, samples: str) -> str:
     """A hash of what was read, so it covers every file, unit and label that went into it."""
     auxiliary = {name: of_samples(x) for name, x in recording.auxiliary.items()}
-    marks = describe([recording.spans, recording.annotations, recording.removed])
+    marks = describe(
+        [recording.spans, recording.annotations, recording.removed, recording.decisions]
+    )
     return digest(samples, recording.sfreq, recording.channels, marks, auxiliary, recording.mains)
 
 

@@ -14,7 +14,10 @@ def removals(recording: Recording) -> dict[str, Any]:
     rejected = sum(amounts["seconds"].values())
     left = sum(stop - start for start, stop in recording.unbroken()) / recording.sfreq
     channels = (one for one in recording.removed if one.what == "channels")
+    doubts = (str(at + 1) for at, one in enumerate(recording.components) if one.doubtful)
     return {
+        "components_doubtful": ", ".join(doubts),
+        "obeyed": [at for at, one in enumerate(recording.decisions) if one in recording.obeyed],
         "seconds_rejected": round(rejected, 3),
         "share_rejected": round(rejected / (rejected + left or 1), 4),
         "rejected_for": ", ".join(f"{k} {x:.3g} s" for k, x in amounts["seconds"].items()),

@@ -17,7 +17,6 @@ from ...core import (
     Entry,
     Measure,
     Preprocessor,
-    Recording,
     Signal,
     SpecError,
     Values,
@@ -29,6 +28,7 @@ from ..execution.cache import Cache, Measurement
 from ..execution.kept_warnings import collected, some_of
 from ..execution.pool import Pool
 from ..spec import Regions, RunSpec
+from .cleaning import stages
 from .loading import Reading, blamed_on, check, read
 from .mean_spectrum import MeanSpectrum
 from .regions import atlas_of, divisions, empty_thin_regions, means, thin_regions
@@ -104,14 +104,12 @@ class Job:
     def signal(self) -> Signal:
         plan = self.plan
         notes: list[str] = []
-        recording: Recording = self._unprocessed.pop()  # Each step's input is freed after it.
         with collected(notes):
-            at_scalp = None
-            for step in plan.preprocess:
-                if step.atlas() and at_scalp is None:
+            # Each step's input is freed after it.
+            at_scalp, cleaning = None, stages(self._unprocessed.pop(), plan.preprocess)
+            for (_, recording), following in zip(cleaning, [*plan.preprocess, None], strict=True):
+                if following and following.atlas() and at_scalp is None:
                     at_scalp = MeanSpectrum.of(recording)
-                with blamed_on(step.name):
-                    recording = step(recording)
             regions = divisions(plan.regions, recording.channels, atlas_of(plan.preprocess))
             if thin := thin_regions(regions, recording, plan.regions.coverage):
                 warn(f"regions with too few live channels are left empty: {some_of(thin)}")

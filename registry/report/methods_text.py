@@ -1,7 +1,7 @@
 """The methods paragraph: what this run did, in words that a paper can start from."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -17,6 +17,15 @@ from ..study.wording import counted, joined
 
 MOST_LISTED = 12
 _TWO_STAGES = "Benjamini and Bogomolov 2014, J R Stat Soc B 76(1):297-318"
+_DECIDED = {
+    "exclude": ("recording", "excluded"),
+    "bad_channel": ("channel", "marked bad"),
+    "good_channel": ("channel", "kept"),
+    "reject": ("segment", "rejected"),
+    "keep": ("segment", "kept"),
+    "remove_component": ("component", "removed"),
+    "keep_component": ("component", "kept"),
+}
 
 
 class MethodsText:
@@ -28,7 +37,9 @@ class MethodsText:
         used = results.quality.iloc[list(subjects.recordings)]
         preparation = self._preparation(spec, used) if spec.measures else ()
         self.paragraphs = [
-            " ".join([*self._cohort(results, subjects), *preparation]),
+            " ".join(
+                [*self._cohort(results, subjects), *preparation, *self._decisions(results.record)]
+            ),
             " ".join([self._measures(spec, study), *self._pooling(spec, study)]),
             " ".join([*self._statistics(spec), *self._classification(spec)]),
             f"The analysis used eegplug {results.record['versions']['eegplug']}, "
@@ -102,6 +113,16 @@ class MethodsText:
             f"{used['share_rejected'].max():.0%}), which left {span(used['epochs'])} epochs of "
             f"{spec.epochs.seconds:g} s."
         )
+
+    def _decisions(self, record: Mapping[str, Any]) -> Iterable[str]:
+        if counts := (record.get("decisions") or {}).get("obeyed"):
+            each = [
+                f"{counted(counts[action], noun)} {verb}"
+                for action, (noun, verb) in _DECIDED.items()
+                if action in counts
+            ]
+            lead = f"After a visual review, {counted(sum(counts.values()), 'decision')}"
+            yield f"{lead} overruled the automatic cleaning: {joined(each)}."
 
     def _measures(self, spec: RunSpec, study: Study) -> str:
         if not spec.measures:

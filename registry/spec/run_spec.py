@@ -24,9 +24,11 @@ from ...core import (
     Preprocessor,
     Source,
     SpecError,
+    SpecPath,
     TableSource,
     Variables,
     unknown,
+    warn,
 )
 from ..catalogue.building import explain, in_scope
 from ..catalogue.discovery import derived_from
@@ -42,6 +44,7 @@ class RunSpec(Parameters):
     """A study."""
 
     seed: int = Field(0, ge=0, lt=2**32, description="The same seed gives the same numbers.")
+    decisions: SpecPath | None = Field(None, description="A table that overrules the cleaning.")
     source: Source
     design: Selection = Selection()
     preprocess: tuple[Preprocessor, ...] = Field((), description="Steps, in order.")
@@ -73,6 +76,10 @@ class RunSpec(Parameters):
             if not self.measures:
                 raise SpecError("measures: give at least one")
             self._name_known_measures()
+        elif self.decisions:
+            raise SpecError(
+                "decisions are about recordings, and this is a table. Remove that line."
+            )
         elif self.measures or self.preprocess:
             raise SpecError(
                 f"the source {self.source.name} holds values that are measured already; remove "
@@ -184,7 +191,12 @@ def load_spec(spec: SpecLike) -> RunSpec:
         raise SpecError(f"{title}: {error}.") from None
     try:
         with in_scope(folder=folder):
-            return _with_group_names(RunSpec.model_validate(given))
+            valid = RunSpec.model_validate(given)
     except ValidationError as error:
         faults = "".join(f"\n  {line}" for line in explain(error, given)[:50])
         raise SpecError(f"{title} is not valid:{faults}") from None
+    if given is not spec and not valid.decisions and (folder / "decisions.tsv").is_file():
+        warn(
+            f'decisions.tsv is not used. To use it, start {title} with: decisions = "decisions.tsv"'
+        )
+    return _with_group_names(valid)

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from ...core import Entry, SpecError, Variables, unknown, warn
+from ..decisions.applying import Decided
 from ..spec import RunSpec, Statistics
 from . import covariates
 from .design import designed, group_order, outline
@@ -18,9 +20,11 @@ class Listing(NamedTuple):
     entries: Sequence[Entry]
     unselected: Sequence[Entry]
     """Those of the subjects whom [design] leaves with no recording."""
+    decided: Decided
 
 
-def listed(spec: RunSpec) -> Listing:
+def listed(spec: RunSpec, review: Path | None = None) -> Listing:
+    """`review` is the folder of the review pages that the decisions were made on."""
     entries = spec.source.entries()
     counts = Counter(entry.recording for entry in entries)
     if not counts:
@@ -37,7 +41,8 @@ def listed(spec: RunSpec) -> Listing:
     for key, field, default in defaults if spec.design.names and len(order) > 1 else ():
         if (section := getattr(spec, key)) and not getattr(section, field):
             spec = spec.model_copy(update={key: section.model_copy(update={field: default})})
-    return Listing(spec, selected, unselected)
+    decided = Decided.of(spec, selected, review)
+    return Listing(spec, decided.on(selected), unselected, decided)
 
 
 def compared_groups(statistics: Statistics | None, entries: Sequence[Entry]) -> list[str]:

@@ -14,9 +14,15 @@ COLUMNS = [
     *("recording", "status", "reason", "seconds_used", "subject", "group", "seconds", "epochs"),
     *("sfreq", "channels", "channels_left_out", "duplicate_of", "simulated", "notes", "mains"),
     *("seconds_rejected", "share_rejected", "rejected_for", "channels_bad", "components_removed"),
-    *("highpass", "lowpass", "bandwidth", "same_person_as"),
+    *("highpass", "lowpass", "bandwidth", "same_person_as", "components_doubtful"),
 ]
-_TEXTS = ("channels_left_out", "rejected_for", "channels_bad", "components_removed")
+_TEXTS = (
+    "channels_left_out",
+    "rejected_for",
+    "channels_bad",
+    "components_removed",
+    "components_doubtful",
+)
 
 
 def quality_table(

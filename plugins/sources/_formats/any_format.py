@@ -3,12 +3,14 @@
 import os
 import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ....core import DataError, Recording, SpecError, electrode
 from .._cohort.file_names import ARRAYS, TEXT, ending, stem
 from .contents import Contents, Options, assemble
+from .earlier_cleaning import evidence
 from .sidecars import with_sidecars
 
 
@@ -16,7 +18,8 @@ def read(path: Path, options: Options) -> Recording:
     try:
         if path.is_file() and path.stat().st_size == 0:
             raise DataError("the file is empty. Copy it again")
-        return assemble(with_sidecars(_contents(path, options), path), options)
+        recording = assemble(with_sidecars(_contents(path, options), path), options)
+        return replace(recording, cleaned=evidence(path, recording))
     except (DataError, SpecError) as error:
         cause = str(error).removeprefix(f"{path} ").rstrip(".")
         raise DataError(f"{path.name}: {cause}") from None

@@ -81,3 +81,43 @@ def test_ica_spares_the_slow_waves_between_blinks():
     left = cleaned(artefacts.BLINK, BLINKS + delta)
     assert left.std() < 0.4 * BLINKS.std()
     assert left @ delta / (delta @ delta) > 0.6
+
+
+def cautiously(field, course):
+    """What a cautious `ica` leaves of the course, and its verdict on the component."""
+    background = noise(19, 6000, seed=3) / 10
+    result = registry.get("ica", components=4, cautious=True)(
+        Recording(background + np.outer(field, course), 100, CHANNELS)
+    )
+    own = max(result.components, key=lambda one: abs(np.dot([*one.weights.values()], field)))
+    return np.dot(field, result.data - background) / np.dot(field, field), own
+
+
+@pytest.mark.parametrize("field", [artefacts.BLINK, GLANCE], ids=["forehead", "temples"])
+def test_rhythmic_slow_waves_near_the_eyes_are_kept_and_flagged(field):
+    trains = artefacts.delta_trains(T)
+    left, component = cautiously(field, trains)
+    assert (component.removed, component.doubtful) == (False, True)
+    assert (left - trains).std() < 1e-9
+
+
+def test_single_waves_that_swing_both_ways_are_no_clear_blinks():
+    assert cautiously(artefacts.BLINK, np.gradient(BLINKS) * 10)[1].doubtful
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_blinks_go_and_the_trains_between_them_stay(sign):
+    trains, between = artefacts.delta_trains(T, every=20), (T - 1) % 20 > 6
+    left, component = cautiously(artefacts.BLINK, sign * BLINKS * between + trains)
+    assert component.removed
+    assert left @ trains / (trains @ trains) > 0.9
+    assert left[between].std() < 0.2 * BLINKS.std()
+
+
+@pytest.mark.parametrize(
+    ("field", "course", "small"),
+    [(GLANCE, GLANCES, 0.15), (artefacts.HEART, spikes([0.8] * 80), 0.015)],
+    ids=["glances", "heartbeat"],
+)
+def test_a_small_artefact_leaves_the_recording_alone(field, course, small):
+    assert [cautiously(field, size * course)[1].removed for size in (1, small)] == [True, False]

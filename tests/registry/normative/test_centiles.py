@@ -262,7 +262,7 @@ def test_what_cleaning_took_out_stands_beside_the_verdict(tmp_path):
     x[:2] += 900 * np.sin(4 * np.pi * t) * (t % 10 < 2)
     (found,) = norms.compare(tmp_path / "a.npz", raw_of(x), age=70, jobs=1)
     for words in ("not judged at T3 (noisy)", "of it was rejected (amplitude"):
-        assert any(words in warning for warning in found.warnings)
+        assert words in " ".join(found.warnings)
 
 
 def test_what_cannot_be_normed_or_looked_for_is_said(built):

@@ -1,23 +1,16 @@
 """The report as a reader meets it: its words, its files, and the page in a browser."""
 
-import json
-import os
-import shutil
 from xml.etree import ElementTree
 
 import pytest
-from selenium import webdriver
 
 from eegplug import registry
 from eegplug.core import SpecError
 
+from browsing import chromium, opened
 from support import run, study
 
 pytestmark = pytest.mark.xdist_group("report")
-QUIET = (
-    "headless disable-gpu disable-quic no-first-run "
-    "disable-background-networking disable-component-update disable-sync"
-)
 
 
 @pytest.fixture(scope="module")
@@ -42,30 +35,8 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    program, driver = map(shutil.which, ("chromium", "chromedriver"))
-    if not (program and driver):
-        reason = "chromium and chromedriver are not on the PATH"
-        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
-    options = webdriver.ChromeOptions()
-    options.binary_location = program
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in [*QUIET.split(), *["no-sandbox"] * as_root]:
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+    with chromium() as chrome:
         yield chrome
-
-
-def opened(browser, page):
-    """The console's messages, and the addresses that the page asked for."""
-    browser.get("about:blank")
-    browser.get_log("performance")
-    browser.get(page.as_uri())
-    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    asked = {
-        e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"
-    }
-    return browser.get_log("browser"), {url for url in asked if not url.startswith("data:")}
 
 
 @pytest.mark.parametrize("name", ["report.html", "norms.html"])

@@ -1,0 +1,158 @@
+"""Reading decisions.tsv, as the review page saves it or a spreadsheet does."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+from ...core import Decision, SpecError, channel_name, limits, unknown
+from ...core.cleaning import Action
+
+COLUMNS = ("recording", "action", "target", "start", "stop", "note", "map")
+_OPPOSITES = {"bad_channel": "good_channel", "remove_component": "keep_component"}
+
+
+class Row(NamedTuple):
+    line: int
+    """As a spreadsheet counts, with the header as 1."""
+    cells: Mapping[str, str]
+    decision: Decision
+
+    @property
+    def recording(self) -> str:
+        return self.cells["recording"]
+
+    @property
+    def component(self) -> int:
+        """Its number on the page; 0 if the row is not about a component."""
+        return int(float(self.cells["target"])) if "component" in self.decision.action else 0
+
+    def __str__(self) -> str:
+        times = f"{self.decision.start:g}-{self.decision.stop:g} s" * bool(self.decision.stop)
+        words = (self.recording, self.decision.action, self.cells["target"] or times)
+        return f"row {self.line} ({' '.join(filter(None, words))})"
+
+
+def read(path: Path) -> list[Row]:
+    """SpecError lists every row that is wrong."""
+    rows, faults = [], []
+    header, *lines = _cells(path) or [list(COLUMNS)]
+    header = [name.casefold() for name in header]
+    if lacking := [name for name in COLUMNS[:2] if name not in header]:
+        raise SpecError(
+            f"{path} has no column {lacking[0]!r}. Its first row must be: {' '.join(COLUMNS[:6])}"
+        )
+    if twice := [name for name in COLUMNS if header.count(name) > 1]:
+        raise SpecError(f"{path} has the column {twice[0]!r} twice. Remove one.")
+    for line, cells in enumerate(lines, 2):
+        named = dict.fromkeys(COLUMNS, "") | dict(zip(header, cells, strict=False))
+        if any(cells) and not (cells[0].startswith("#") and not named["action"]):
+            try:
+                rows.append(Row(line, named, _decision(named)))
+            except SpecError as error:
+                faults.append(f"row {line}: {error}")
+    if faults := faults or _contradictions(rows):
+        raise SpecError(f"{path} is not valid:" + "".join(f"\n  {fault}" for fault in faults[:30]))
+    return rows
+
+
+def _cells(path: Path) -> list[list[str]]:
+    if not path.is_file():
+        raise SpecError(
+            f"decisions: {path} is no file. Put it there, or remove that line of the spec."
+        )
+    if path.stat().st_size > limits.TABLE_BYTES:
+        raise SpecError(f"{path} is too large for a table of decisions. Check the path.")
+    if (content := path.read_bytes()).startswith((b"PK\x03", b"\xd0\xcf")):
+        raise SpecError(f"{path} is a workbook. Save it as tab-separated text.")
+    try:
+        text = content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", "replace")
+    text = re.sub(r"\Asep=.\r?\n", "", text).lstrip("\r\n")
+    separator = max("\t;,", key=re.split(r"[\r\n]", text, maxsplit=1)[0].count)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
+    rows: list[list[str]] = []
+    try:
+        # A spreadsheet is kept from running a cell as a formula by an apostrophe before it.
+        rows.extend([re.sub(r"^'(?=[=+\-@])", "", cell.strip()) for cell in row] for row in reader)
+    except csv.Error:
+        raise SpecError(
+            f"{path}, row {len(rows) + 1}: a quotation mark is out of place. Remove it."
+        ) from None
+    return rows
+
+
+def _decision(cells: Mapping[str, str]) -> Decision:
+    actions: Mapping[str, Action] = {name: name for name in get_args(Action)}
+    if not (action := actions.get(re.sub(r"[\s-]+", "_", cells["action"].casefold()))):
+        raise SpecError(unknown("action", cells["action"], actions))
+    if not cells["recording"]:
+        raise SpecError("it names no recording. Fill in the first column.")
+    timed, target = action in ("reject", "keep"), cells["target"]
+    if timed:
+        start, stop = (_seconds(cells, key) for key in ("start", "stop"))
+        if stop <= start:
+            raise SpecError(f"stop ({stop:g}) must come after start ({start:g}).")
+    elif any(cells[key] not in ("", "n/a") for key in ("start", "stop")):
+        raise SpecError(
+            f"{action} holds for the whole recording. Empty start and stop, or use reject."
+        )
+    if timed or action == "exclude":
+        if target not in ("", "n/a"):
+            raise SpecError(
+                f"{action} holds for every channel. Empty the target, or use bad_channel."
+            )
+        return Decision(action, "", start, stop) if timed else Decision(action)
+    if action.endswith("channel"):
+        if not target:
+            raise SpecError(f"{action} needs a channel's label as its target.")
+        return Decision(action, channel_name(target))
+    if not re.fullmatch(r"[1-9]\d{0,3}(\.0*)?", target):
+        raise SpecError(f"{action} needs the component's number on the page as its target, from 1.")
+    return Decision(action, weights=weights_of(cells["map"]) if cells["map"] else ())
+
+
+def _seconds(cells: Mapping[str, str], key: str) -> float:
+    try:
+        if 0 <= (seconds := float(cells[key].replace(",", ".").removesuffix("s"))) < math.inf:
+            return min(seconds, 1e9)
+    except ValueError:
+        pass
+    raise SpecError(f"{key} must be seconds from the start of the recording, not {cells[key]!r}.")
+
+
+def map_text(weights: Mapping[str, float]) -> str:
+    """A map as one cell, in thousandths of its largest weight."""
+    top = max(map(abs, weights.values())) or 1
+    return json.dumps(
+        {name: round(1000 * x / top) for name, x in weights.items()}, separators=(",", ":")
+    )
+
+
+def weights_of(text: str) -> tuple[tuple[str, float], ...]:
+    try:
+        weights = tuple((name, float(int(x))) for name, x in json.loads(text).items())
+    except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
+        weights = ()
+    if not weights:
+        raise SpecError("its map is damaged. Mark the component again on the review page.")
+    return weights
+
+
+def _contradictions(rows: list[Row]) -> list[str]:
+    def key(row: Row, action: str) -> tuple[object, ...]:
+        return row.recording, action, row.decision.channel, row.decision.weights or row.component
+
+    known = {key(row, row.decision.action): row for row in rows}
+    return [
+        f"{row} contradicts {other}. Remove one."
+        for row in rows
+        if (other := known.get(key(row, _OPPOSITES.get(row.decision.action, ""))))
+    ]

@@ -1,0 +1,54 @@
+"""Taking a recording through the preprocessing steps, with a person's decisions on it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import DataError, Preprocessor, Recording, Removal
+from ...core.cleaning import BY_HAND
+from ...core.recording import clean_mask, runs, samples_of
+from .loading import blamed_on
+
+
+def stages(
+    recording: Recording, steps: Sequence[Preprocessor]
+) -> Iterator[tuple[Preprocessor | None, Recording]]:
+    """The recording after the decisions that need no step, and then after each step."""
+    yield None, (recording := _marked(recording))
+    for step in steps:
+        with blamed_on(step.name):
+            result = step(recording)
+        # A step that makes its recording anew knows nothing of these.
+        if len(result.decisions) < len(recording.decisions):
+            kept = {key: getattr(recording, key) for key in ("decisions", "obeyed", "components")}
+            result = replace(result, **kept)
+        yield step, (recording := result)
+
+
+def _marked(recording: Recording) -> Recording:
+    """Bad channels are made flat, which no later step takes for signal."""
+    if not recording.decisions:
+        return recording
+    clean, obeyed, removed = clean_mask(recording), [], list(recording.removed)
+    wanted, bad = clean.copy(), np.zeros(len(recording.channels), bool)
+    for decision in recording.decisions:
+        if decision.action == "reject" and len(wanted[span := samples_of(decision, recording)]):
+            wanted[span] = False
+            obeyed.append(decision)
+        elif decision.action == "bad_channel" and decision.channel in recording.channels:
+            bad[recording.channels.index(decision.channel)] = True
+            obeyed.append(decision)
+    if not wanted.any() or bad.all():
+        raise DataError("the decisions leave nothing of it. To leave it out, use `exclude`")
+    if lost := (clean & ~wanted).sum():
+        removed.append(Removal("seconds", BY_HAND, float(lost / recording.sfreq)))
+    if names := np.array(recording.channels)[bad].tolist():
+        removed.append(Removal("channels", BY_HAND, len(names), tuple(names)))
+    return replace(
+        recording,
+        data=np.where(bad[:, None], 0, recording.data) if names else recording.data,
+        stretches=tuple(runs(wanted, recording.spans)),
+        removed=tuple(removed),
+        obeyed=tuple(obeyed),
+    )

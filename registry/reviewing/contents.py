@@ -1,0 +1,111 @@
+"""All that one recording's page shows, as plain data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.signal import welch
+
+from ...core import Array, Component, Entry, Preprocessor, Recording
+from ...core.cleaning import same_map
+from ...core.recording import clean_mask, runs
+from ..decisions.table import map_text
+from ..measuring.cleaning import stages
+from ..measuring.loading import Reading, read
+from ..measuring.mean_spectrum import FREQUENCIES, MeanSpectrum
+from ..report.head import positions
+from . import traces
+
+HIGHEST = 45  # Hz, of a component's spectrum.
+
+
+def contents(entry: Entry, steps: Sequence[Preprocessor]) -> dict[str, Any]:
+    """If a step fails, it has what there was before that, and the reason."""
+    reading, shown = Reading(entry.recording), dict[str, Any](rejected=[], components=[], bad={})
+    last, courses = None, list[dict[str, Any]]()
+    with reading.guarded():
+        last = read(entry, reading)
+        rows = traces.without_drift(last, np.array([*last.data, *last.auxiliary.values()]))
+        shown["before"] = traces.packed(rows, last.sfreq, 0, [*last.channels, *last.auxiliary])
+        shown["eeg"], shown["spectra"] = list(last.channels), [_spectrum(last)]
+        gaps = runs(~(clean_mask(last) & last.finite), [(0, last.data.shape[1])])
+        shown["rejected"] += [
+            [a / last.sfreq, b / last.sfreq, "marked in the file", False] for a, b in gaps
+        ]
+        shown["breaks"] = [a / last.sfreq for a, _ in last.spans[1:]]
+        shown["notes"] = [[note.onset, note.text] for note in last.annotations[:5000]]
+        for step, recording in stages(last, steps):
+            if step and step.atlas():  # What follows is no longer at the scalp.
+                break
+            shown["rejected"] += _lost(last, recording, step)
+            if new := recording.components[len(last.components) :]:
+                names = [str(len(last.components) + at + 1) for at in range(len(new))]
+                signals = _courses(new, last)
+                courses.append(traces.packed(signals, last.sfreq, last.start, names))
+                shown["components"] += [
+                    _component(one, x, last.sfreq) for one, x in zip(new, signals, strict=True)
+                ]
+            last = recording
+    if last and "before" in shown:
+        shown["after"] = traces.packed(last.data, last.sfreq, last.start, last.channels)
+        shown["spectra"].append(_spectrum(last))
+        shown["bad"] = {
+            n: one.cause for one in last.removed if one.what == "channels" for n in one.names
+        }
+        shown["places"] = {
+            k: x.round(3).tolist() for k, x in positions(shown["eeg"], {}, {}).items()
+        }
+        maps = [one.weights for one in last.components]
+        shown["decided"] = [
+            [dict(one.weights), at + 1]
+            for one in last.obeyed
+            if one.weights and (at := same_map(dict(one.weights), maps)) is not None
+        ]
+    problems = [f"Cleaning stopped: {reading.error}"] * bool(reading.error)
+    return shown | {"courses": courses, "warnings": problems + reading.notes}
+
+
+def _lost(before: Recording, after: Recording, step: Preprocessor | None) -> list[list[Any]]:
+    """The stretches that one step has left out, in seconds, with its cause; and whether a decision
+    can bring them back.
+    """
+    causes = [one.cause for one in after.removed[len(before.removed) :] if one.what == "seconds"]
+    cause = causes[0] if causes else step.words() if step else ""
+    can_keep = bool(step and causes)
+    times = before.start + (np.arange(before.data.shape[1]) + 0.5) / before.sfreq
+    edges = after.start + np.ravel(after.spans) / after.sfreq
+    gone = clean_mask(before) & (np.searchsorted(edges, times) % 2 == 0)
+    spans = (before.start + np.array(span) / before.sfreq for span in runs(gone, [(0, len(gone))]))
+    return [
+        [*span.round(3).tolist(), cause, can_keep]
+        for span in spans
+        if np.ptp(span) > 2 / after.sfreq
+    ]
+
+
+def _courses(components: Sequence[Component], recording: Recording) -> Array:
+    """In microvolts, at the channel where each is largest."""
+    filters = [one.unmixing * max(map(abs, one.weights.values())) for one in components]
+    return traces.without_drift(recording, np.array(filters) @ np.nan_to_num(recording.data))
+
+
+def _component(component: Component, course: Array, sfreq: float) -> dict[str, Any]:
+    frequencies, power = welch(course, sfreq, nperseg=min(len(course), round(2 * sfreq)))
+    kept = (frequencies > 0) & (frequencies <= HIGHEST)
+    return {
+        "map": map_text(component.weights),
+        "removed": component.removed,
+        "doubtful": component.doubtful,
+        "why": component.why,
+        "spectrum": _curve(frequencies[kept], power[kept]),
+    }
+
+
+def _spectrum(recording: Recording) -> list[list[float]]:
+    return _curve(FREQUENCIES, MeanSpectrum.of(recording).power)
+
+
+def _curve(frequencies: Array, power: Array) -> list[list[float]]:
+    """Hertz, and the decimal logarithm of the power."""
+    known = power > 0
+    return list(np.round([frequencies[known], np.log10(power[known])], 2).tolist())

@@ -57,7 +57,7 @@ def kept_of_trains(recording, cleaning):
 
 def losses(entry, cleaning):
     """Its epochs before and after; and whether a component is removed, or left in doubt."""
-    before, after = (through(steps, entry.load()) for steps in ([], cleaning))
+    before, after = (through(steps, replace(entry.load(), traced=True)) for steps in ([], cleaning))
     marks = np.reshape([(one.removed, one.doubtful) for one in after.recording.components], (-1, 2))
     return len(before.epoch_starts), len(after.epoch_starts), *marks.any(axis=0)
 

@@ -81,6 +81,8 @@ class Recording:
     """What a person has decided. A step that obeys one adds it to `obeyed`."""
     obeyed: tuple[Decision, ...] = ()
     components: tuple[Component, ...] = ()
+    traced: bool = False
+    """Whether a step that separates it should list its components, though it removes none."""
 
     @property
     def layout(self) -> Layout:

@@ -105,7 +105,8 @@ class Ica(Preprocessor):
             Component(own, row, bool(one.artefact), one.why, one.doubtful)
             for own, row, one in zip(weights, filters, judged, strict=True)
         ]
-        recording = replace(recording, components=(*recording.components, *components))
+        if recording.traced:
+            recording = replace(recording, components=(*recording.components, *components))
         if not (causes := Counter(one.cause for one in judged if one.artefact)):
             return recording
         data, hearts = recording.data.copy(), np.array([one.artefact == "heart" for one in judged])

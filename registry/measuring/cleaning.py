@@ -15,14 +15,14 @@ def stages(
     recording: Recording, steps: Sequence[Preprocessor]
 ) -> Iterator[tuple[Preprocessor | None, Recording]]:
     """The recording after the decisions that need no step, and then after each step."""
-    yield None, (recording := _marked(recording))
+    yield None, (recording := _marked(replace(recording, traced=True)))
     for step in steps:
         with blamed_on(step.name):
             result = step(recording)
         # A step that makes its recording anew knows nothing of these.
-        if len(result.decisions) < len(recording.decisions):
+        if not result.traced:
             kept = {key: getattr(recording, key) for key in ("decisions", "obeyed", "components")}
-            result = replace(result, **kept)
+            result = replace(result, **kept, traced=True)
         yield step, (recording := result)
 
 

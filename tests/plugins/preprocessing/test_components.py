@@ -87,7 +87,7 @@ def cautiously(field, course):
     """What a cautious `ica` leaves of the course, and its verdict on the component."""
     background = noise(19, 6000, seed=3) / 10
     result = registry.get("ica", components=4, cautious=True)(
-        Recording(background + np.outer(field, course), 100, CHANNELS)
+        Recording(background + np.outer(field, course), 100, CHANNELS, traced=True)
     )
     own = max(result.components, key=lambda one: abs(np.dot([*one.weights.values()], field)))
     return np.dot(field, result.data - background) / np.dot(field, field), own

@@ -10,10 +10,25 @@ from typing import Annotated
 import typer
 
 from .. import registry
-from ..core import EegplugError, SpecError
+from ..core import (
+    Chronnectomic,
+    Classifier,
+    Connectivity,
+    Distance,
+    EegplugError,
+    Feature,
+    Preset,
+    Source,
+    SpecError,
+)
 from ..registry.catalogue.remembered_list import listing
 
 Name = Annotated[str, typer.Argument(help="A method's name, as `eegplug list` gives it.")]
+# Where a study starts, and then the kinds for which most people write a plugin.
+_FIRST = [
+    base.kind
+    for base in (Preset, Source, Feature, Distance, Connectivity, Chronnectomic, Classifier)
+]
 
 
 def list_methods(
@@ -27,6 +42,7 @@ def list_methods(
     if as_json:
         print(json.dumps(rows, indent=1))
         return
+    rows.sort(key=lambda row: _FIRST.index(row["kind"]) if row["kind"] in _FIRST else len(_FIRST))
     width = max((len(row["name"]) for row in rows), default=0)
     for heading, members in groupby(rows, lambda row: row["kind"]):
         print(heading)
@@ -35,7 +51,9 @@ def list_methods(
             print(f"  {row['name']:{width}}  {row['summary']}{origin}")
 
 
-def show(name: Name) -> None:
+def show(
+    name: Annotated[str, typer.Argument(help="A method's name, or an abbreviation such as IAF.")],
+) -> None:
     """Show a method's definition, parameters and references."""
     from ..registry.spec.method_help import manual
 

@@ -23,6 +23,8 @@ class Method(Parameters):
     kind: ClassVar[str] = ""
     in_words: ClassVar[str] = ""
     """What a sentence calls it, if not its name."""
+    abbreviations: ClassVar[Sequence[str]] = ()
+    """What the field calls it for short, if not its name. `eegplug show` knows these."""
     parameter_units: ClassVar[Mapping[str, str]] = {}
     """By parameter, for the methods paragraph. A class adds to those of its bases."""
     references: ClassVar[Sequence[str]] = ()

@@ -38,6 +38,7 @@ class DynamicConnectivity(WithConnectivity):
     """
 
     name = "dynamic_connectivity"
+    abbreviations = ("dFC",)
     unit = "no unit"
     references = (
         "Chaparro 2019, master's thesis, University of Valladolid",

@@ -11,6 +11,7 @@ class TasComplexity(Metric):
     """The Lempel-Ziv complexity of the TAS: c·log_k(N)/N, with k the number of visited states."""
 
     name = "tas_complexity"
+    abbreviations = ("TASC",)
     in_words = "TAS complexity"
     unit = "no unit"
     undefined = "only one state is visited"

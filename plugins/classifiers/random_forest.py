@@ -10,6 +10,7 @@ class RandomForest(Classifier):
     """A random forest, the classes weighted equally."""
 
     name = "random_forest"
+    abbreviations = ("RF",)
     in_words = "a random forest"
     references = ("Breiman 2001, Mach Learn 45(1):5-32",)
 

@@ -9,6 +9,7 @@ class AperiodicExponent(Aperiodic):
     """
 
     name = "aperiodic_exponent"
+    abbreviations = ('FOOOF', 'specparam')
     unit = "no unit"
     scale_free = True
 

@@ -37,6 +37,7 @@ class BandPower(Feature):
     """
 
     name = "band_power"
+    abbreviations = ('RP', 'AP', 'RBP')
     references = ("Aguilar 2011, final project, University of Zaragoza",)
     undefined = "the signal is flat"
     examples = ({"bands": ["alpha"], "relative": True, "log": True},)

@@ -15,6 +15,7 @@ class Wavelet(Spectrum):
     """
 
     name = "wavelet"
+    abbreviations = ("CWT",)
     references = ("Tallon-Baudry et al. 1997, J Neurosci 17(2):722-734",)
     parameter_units = {"seconds": "s", "cycles": "", "step": "Hz"}
 

@@ -12,6 +12,7 @@ class Welch(Spectrum):
     """
 
     name = "welch"
+    abbreviations = ("PSD",)
     in_words = "Welch's method"
     references = ("Welch 1967, IEEE Trans Audio Electroacoust 15(2):70-73",)
     parameter_units = {"seconds": "s", "overlap": ""}

@@ -12,6 +12,7 @@ class KolmogorovSmirnov(StatisticalTest):
     """
 
     name = "kolmogorov_smirnov"
+    abbreviations = ("KS",)
     in_words = "Kolmogorov-Smirnov test"
     compares = "one"
     assumption = True

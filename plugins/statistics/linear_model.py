@@ -30,6 +30,7 @@ class LinearModel(StatisticalTest):
     """
 
     name = "linear_model"
+    abbreviations = ("GLM", "OLS")
     effect = "adjusted d"
     estimated = "adjusted difference"
     for_adjusting = True

@@ -15,6 +15,7 @@ class MannWhitney(StatisticalTest):
     """
 
     name = "mann_whitney"
+    abbreviations = ("MWU",)
     in_words = "Mann-Whitney test"
     effect = "rank-biserial r"
     references = (

@@ -42,6 +42,7 @@ class MixedModel(StatisticalTest):
     """
 
     name = "mixed_model"
+    abbreviations = ("LMM", "LME")
     in_words = "linear mixed model"
     effect = "standardised coefficient"
     estimated = "coefficient"

@@ -16,6 +16,7 @@ class StudentT(StatisticalTest):
     """
 
     name = "student_t"
+    abbreviations = ("t-test",)
     in_words = "t test"
     effect = "Cohen's d"
     references = ("Student 1908, Biometrika 6(1):1-25", "Welch 1947, Biometrika 34(1-2):28-35")

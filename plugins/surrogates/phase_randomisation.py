@@ -12,6 +12,7 @@ class PhaseRandomisation(Prepared):
     """
 
     name = "phase_randomisation"
+    abbreviations = ("FT",)
     references = ("Prichard and Theiler 1994, Phys Rev Lett 73(7):951-954",)
     keeps_spectrum = True
 

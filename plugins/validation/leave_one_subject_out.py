@@ -10,6 +10,7 @@ class LeaveOneSubjectOut(Validation):
     """Each subject in turn is tested, with everything chosen anew on the others."""
 
     name = "leave_one_subject_out"
+    abbreviations = ("LOSO", "LOO")
     in_words = "leaving one subject out"
 
     def folds(self, labels: NDArray[np.intp], column: Sequence[str], seed: int) -> NDArray[np.intp]:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 import pluggy
 
 from ...core import Method, SpecError, hooks, unknown
+from .spelling import resembling
 
 M = TypeVar("M", bound=Method)
 
@@ -136,7 +137,8 @@ def find(name: str, base: type[M]) -> type[M]:
     found = catalogue().installed.get(name)
     if found and issubclass(found.method, base):
         return found.method
-    allowed = [method.name for method in derived_from(base)]
+    candidates = derived_from(base)
+    allowed = [method.name for method in candidates]
     if found:
         raise SpecError(
             f"{name!r} is of the kind {found.method.kind}, which does not fit here; "
@@ -144,7 +146,12 @@ def find(name: str, base: type[M]) -> type[M]:
             f"Allowed: {', '.join(allowed)}."
         )
     failed = "".join(f" Note that {problem}." for problem in problems() if name in problem)
-    raise SpecError(f"{unknown('plugin', name, allowed)}{failed}")
+    near = " or ".join(map(repr, resembling(name, candidates)))
+    hint = f" Did you mean {near}?" * bool(near)
+    # Where any kind would do, the choices are too many to be of help.
+    choices = f"Allowed: {', '.join(allowed) or 'none'}."
+    rest = "`eegplug list` names every method." if base is Method else choices
+    raise SpecError(f"unknown plugin {name!r}.{hint} {rest}{failed}")
 
 
 def _kinds(base: type[Method]) -> Iterator[str]:

@@ -26,6 +26,7 @@ from ...core import (
 )
 from ..catalogue.discovery import catalogue, derived_from, find
 from ..catalogue.plain_data import describe
+from ..catalogue.spelling import abbreviations, called
 from .sections import Norms
 from .sweeps import nested_kind
 
@@ -48,10 +49,13 @@ _KEYS = {
 
 def manual(name: str) -> str:
     """The definition, parameters and references of a method, and how a spec uses it."""
-    method = find(name, Method)
-    installed = catalogue().installed[name]
+    meant = [] if name in catalogue().installed else called(name, derived_from(Method))
+    method = find(meant[0] if len(meant) == 1 else name, Method)
+    installed = catalogue().installed[method.name]
+    short = ", ".join(abbreviations(method))
     sections = [
-        f"{name}  ({method.kind}, from {installed.package} {installed.version})",
+        f"{method.name}  ({method.kind}, from {installed.package} {installed.version})"
+        + f"\nAlso called {short}." * bool(short),
         inspect.cleandoc(method.__doc__ or ""),
         _section("Parameters", [_parameter(*item) for item in method.model_fields.items()]),
         _section("References", list(method.references)),

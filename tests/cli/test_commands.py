@@ -163,3 +163,10 @@ def test_the_chronnectome_preset_on_real_eeg(shared, tmp_path):
     assert (tmp_path / "results/fitted.npz").exists()
     for caption in ("The states in delta", "The ICT in alpha", "recurrence plot", "line at 1"):
         assert caption in report
+
+
+def test_the_list_starts_with_the_presets_and_the_main_kinds():
+    headings = [line for line in command("list").stdout.splitlines() if line[0] != " "]
+    main = ["source", "feature", "distance", "connectivity", "chronnectomic", "classifier"]
+    assert headings[:7] == ["preset", *main]
+    assert sorted(headings) == sorted({each.method.kind for each in registry.methods()})

@@ -1,4 +1,6 @@
+import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from numbers import Real
@@ -6,15 +8,20 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, TypeAdapter, field_validator, model_validator
 
-from ...core import Entry, Method, Source, SpecError, hookimpl, unknown
+from ...core import Entry, Method, Source, SpecError, SpecPath, hookimpl, marks, unknown, warn
+from ...core.calls import is_mne
+
+_COLUMNS = ("subject", "group", "visit", "condition", "centre")
 
 
 class Memory(Source):
     """MNE Raw or Epochs objects that are already in memory; for use from Python.
 
     The objects are never changed. Each epoch of an Epochs object is a clean stretch of its own.
+    A recording finds its row of a participants table by its name, as a file does. What `groups`
+    and the other dicts say of a recording comes before what the table says.
     """
 
     name = "memory"
@@ -32,12 +39,27 @@ class Memory(Source):
         {}, description='Its cells of a participants table, such as {"Age": 71}.'
     )
     rename: dict[str, str] = Field({}, description="Labels to use as EEG, each with its name.")
+    participants: Any = Field(None, description="A DataFrame, or a CSV, TSV or xlsx table.")
+    group: str | None = Field(None, description='The table\'s column of groups; "" for none.')
+    subject: str | None = Field(None, description="Its column of ids, if that is not obvious.")
+    visit: str | None = Field(None, description='Its column of visits; "" for none.')
+    condition: str | None = Field(None, description='Its column of conditions; "" for none.')
+    centre: str | None = Field(None, description='Its column of centres; "" for none.')
+
+    @field_validator("participants")
+    @classmethod
+    def _path_or_frame(cls, given: Any) -> Any:
+        if isinstance(given, str | os.PathLike):
+            return TypeAdapter(SpecPath).validate_python(given)
+        if given is not None and not hasattr(given, "itertuples"):
+            raise SpecError("give a pandas DataFrame, or the path of a table")
+        return given
 
     @field_validator("recordings", mode="before")
     @classmethod
     def _named(cls, given: Any) -> Any:
         named = _by_name(given)
-        if not all(map(_is_mne, named.values())):
+        if not all(map(is_mne, named.values())):
             raise SpecError("give MNE Raw or Epochs objects")
         return named
 
@@ -54,12 +76,20 @@ class Memory(Source):
         for name in chain(*labels, self.covariates):
             if name not in self.recordings:
                 raise unknown("recording", name, self.recordings)
+        for key in _COLUMNS:
+            if getattr(self, key) and self.participants is None:
+                raise SpecError(f"`{key}` names a column of a table; add `participants`")
         return self
+
+    def is_simulated(self) -> bool:
+        notes = (instance.annotations for instance in self.recordings.values())
+        texts = (text for own in notes if own is not None for text in own.description)
+        return any(text.removeprefix("Comment/") == marks.SIMULATED for text in texts)
 
     def entries(self) -> Sequence[Entry]:
         from ._formats.from_mne import to_recording
 
-        return [
+        entries = [
             Entry(
                 name,
                 self.subjects.get(name, name),
@@ -72,11 +102,36 @@ class Memory(Source):
             )
             for name, instance in self.recordings.items()
         ]
+        return entries if self.participants is None else self._with_table(entries)
+
+    def _with_table(self, entries: Sequence[Entry]) -> list[Entry]:
+        from ._cohort.columns import likely_group
+        from ._cohort.participants import Participants
+        from ._cohort.spreadsheet import from_frame, read_table
+
+        on_disk = isinstance(self.participants, Path)
+        path = self.participants if on_disk else Path("the participants table")
+        table = read_table(path) if on_disk else from_frame(self.participants)
+        named = {key: getattr(self, key) for key in _COLUMNS}
+        if self.group is None and not self.groups and (group := likely_group(table)):
+            warn(f"the column {group!r} of {path.name} is taken as the groups. If not, set `group`")
+            named["group"] = group
+        parts = {entry.recording: [entry.recording] for entry in entries}
+        filled = Participants(path, named, entries, parts, table).entries()
+        return [
+            replace(
+                row,
+                subject=self.subjects.get(own.recording, row.subject),
+                group=own.group or row.group,
+                covariates={**row.covariates, **own.covariates},
+            )
+            for own, row in zip(entries, filled, strict=True)
+        ]
 
     @classmethod
     def suggest(cls, data: object) -> dict[str, Any] | None:
         named = _by_name(data)
-        return {"recordings": named} if named and all(map(_is_mne, named.values())) else None
+        return {"recordings": named} if named and all(map(is_mne, named.values())) else None
 
     @classmethod
     def example(cls, folder: Path) -> dict[str, Any]:
@@ -97,10 +152,6 @@ def _by_name(given: object) -> Mapping[str, Any]:
 def _cell(value: object) -> str:
     """As a table would hold it: empty where Python, NumPy or pandas has no value."""
     return "" if str(value) in ("None", "nan", "<NA>", "NaT") else str(value)
-
-
-def _is_mne(item: object) -> bool:
-    return any(base.__name__ in ("BaseRaw", "BaseEpochs") for base in type(item).__mro__)
 
 
 @hookimpl

@@ -10,7 +10,7 @@ from ....core import Entry, SpecError
 from ....core.design import meaning
 from . import columns, ids
 from .labels import Parts, one_spelling, paired, spelling, warn_of
-from .spreadsheet import read_table
+from .spreadsheet import Table, read_table
 
 Row = tuple[str, ...]
 _FIELDS = ("centre", "group", "visit", "condition")
@@ -20,10 +20,16 @@ class Participants:
     """A table, and what it says of some recordings, whose entries hold what their paths say."""
 
     def __init__(
-        self, path: Path, named: columns.Named, entries: Sequence[Entry], parts: Parts
+        self,
+        path: Path,
+        named: columns.Named,
+        entries: Sequence[Entry],
+        parts: Parts,
+        table: Table | None = None,
     ) -> None:
+        """With a `table` that is in memory, `path` is only what messages call it."""
         self.path, self._entries, self._parts = path, entries, parts
-        table = read_table(path)
+        table = table or read_table(path)
         self._candidates = {
             e.recording: ids.candidates(parts[e.recording], e.subject, (e.visit, e.centre))
             for e in entries

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ....core import SpecError, limits, read_text, warn
 from ....core.text import read_bytes
@@ -63,6 +63,25 @@ def read_table(path: Path, may_be_empty: bool = False, limit: int = limits.TABLE
         [header[i] for i in named],
         [["" if row[i].casefold() in _MISSING else row[i] for i in named] for row in padded],
     )
+
+
+def from_frame(frame: Any) -> Table:
+    """A DataFrame's cells as a file would hold them. An index of names counts as a column."""
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    rows = [[_tidy(_text(value)) for value in row] for row in cells]
+    if not rows:
+        raise SpecError("the participants table has no rows. It needs one for each subject.")
+    return Table(
+        [_tidy(str(name)) for name in frame.columns],
+        [["" if cell.casefold() in _MISSING else cell for cell in row] for row in rows],
+    )
+
+
+def _text(value: object) -> str:
+    whole = isinstance(value, float) and value.is_integer()
+    return "" if value is None else f"{value:.0f}" if whole else str(value)
 
 
 def _is_comment(row: list[str]) -> bool:
@@ -141,10 +160,6 @@ def _cells_in_ranges(archive: zipfile.ZipFile) -> int:
 def _sheet(path: Path, limit: int) -> list[list[str]]:
     from openpyxl import load_workbook
 
-    def text(value: object) -> str:
-        whole = isinstance(value, float) and value.is_integer()
-        return "" if value is None else f"{value:.0f}" if whole else str(value)
-
     content = io.BytesIO(read_bytes(path, limit))
     try:
         archive = zipfile.ZipFile(content)
@@ -156,7 +171,7 @@ def _sheet(path: Path, limit: int) -> list[list[str]]:
         # One formatted cell in the last row would otherwise stand for billions of empty ones.
         if any(sheet.max_row * sheet.max_column > limits.TABLE_BYTES for sheet in sheets):
             raise ValueError("a sheet reaches over millions of cells")
-        tables = [[[text(value) for value in row] for row in sheet.values] for sheet in sheets]
+        tables = [[[_text(value) for value in row] for row in sheet.values] for sheet in sheets]
     except Exception as error:  # A damaged archive fails in zipfile, XML or openpyxl itself.
         raise SpecError(f"cannot read {path} ({error}). Save it again, or as CSV.") from None
     filled = [(s.title, table) for s, table in zip(sheets, tables, strict=True) if len(table) > 1]

@@ -99,7 +99,7 @@ if __name__ == "__main__":
     default = spec.pop("classification") | {"classes": None}
     results = registry.run(spec | {"statistics": None})
     variables = results.variables[list(Variable._fields)]
-    values, groups = results.wide[results.variables["name"]].to_numpy(), results.wide["group"]
+    values, groups = results.wide()[results.variables["name"]].to_numpy(), results.wide()["group"]
     paths = [entry.path for entry in registry.load_spec(spec).source.entries()]
     families = [np.array(x) for x in zip(*map(plain_families, paths), strict=True)]
     swapped = {"statistics": "classification", "classification": "statistics"}

@@ -32,9 +32,9 @@ def measured(name):
     )
     variables = results.variables[list(Variable._fields)].itertuples(index=False)
     entries = [
-        Entry(one.recording, one.subject, None, one.group) for one in results.wide.itertuples()
+        Entry(one.recording, one.subject, None, one.group) for one in results.wide().itertuples()
     ]
-    values = results.wide[results.variables["name"]].to_numpy()
+    values = results.wide()[results.variables["name"]].to_numpy()
     return spec, Table.of_values(entries, [Variable(*one) for one in variables], values)
 
 

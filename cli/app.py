@@ -12,7 +12,7 @@ import typer
 from ..core import EegplugError, EegplugWarning, SpecError
 from ..registry import problems
 from ..registry.catalogue.remembered_list import listing
-from . import methods, norms, studies
+from . import methods, norms, signals, studies
 
 app = typer.Typer(
     add_completion=False,
@@ -25,6 +25,7 @@ for command in (
     studies.init,
     studies.validate,
     studies.run,
+    signals.export,
     studies.predict,
     studies.schema,
 ):

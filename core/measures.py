@@ -1,6 +1,7 @@
 """The kinds of method that turn signals into numbers.
 
-Their calls take any real array-like and receive contiguous float64.
+Their calls take any real array-like and receive contiguous float64; they take a band's name and
+receive its edges. Given an MNE Raw or Epochs, a measure gives what a run would, labelled.
 """
 
 import math
@@ -8,11 +9,12 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from .calls import is_mne, on_mne
 from .errors import SpecError, warn
 from .method import Method
 from .parameters import Band, Several
@@ -57,12 +59,19 @@ class Analysis(Measure):
 
     kind = "analysis"
 
+    def __call__(self, instance: Any, **options: Any) -> Any:
+        """The values of an MNE Raw or Epochs, as a pandas table with a row for each."""
+        if not is_mne(instance):
+            raise SpecError(f"{self.name} measures a whole recording. Give an MNE Raw or Epochs")
+        return on_mne(self, instance, **options)
+
 
 class Feature(Measure):
     """One number per signal. A run gives each channel its mean over the epochs."""
 
     kind = "feature"
     _array_arguments = 1
+    _user_calls = ("__call__", "by_band")
     bounds: ClassVar[Bounds] = (-math.inf, math.inf)
     scale_free: ClassVar[bool] = False
     undefined: ClassVar[str] = ""
@@ -73,7 +82,7 @@ class Feature(Measure):
         """Reduce (..., samples) to (...). NaN where undefined or a sample is not finite."""
 
     def by_band(self, x: Array, sfreq: float) -> Mapping[str, Array]:
-        """Its value in each band that it has."""
+        """Its value in each band that it has, by the band's name."""
         return {BROADBAND: self(x, sfreq)}
 
     def measure(self, signal: Signal) -> Iterable[Values]:
@@ -95,6 +104,7 @@ class Connectivity(Measure):
 
     kind = "connectivity"
     _array_arguments = 1
+    _band_argument = 2
     bounds: ClassVar[Bounds] = (-math.inf, math.inf)
     scale_free: ClassVar[bool] = False
     undefined: ClassVar[str] = ""
@@ -171,6 +181,7 @@ class Spectrum(Method):
 
     kind = "spectrum"
     _array_arguments = 1
+    _band_argument = 2
 
     @abstractmethod
     def __call__(self, x: Array, sfreq: float, band: tuple[float, float]) -> tuple[Array, Array]:

@@ -1,13 +1,12 @@
 """The base of every method."""
 
-import functools
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-import numpy as np
 from pydantic import ModelWrapValidatorHandler, model_validator
 
+from .calls import accepting
 from .errors import SpecError
 from .parameters import Parameters, scope
 
@@ -32,6 +31,9 @@ class Method(Parameters):
     """Parameter sets for the conformance checks. One is needed if a parameter has no default."""
 
     _array_arguments: ClassVar[int] = 0
+    _band_argument: ClassVar[int | None] = None
+    _user_calls: ClassVar[Sequence[str]] = ("__call__",)
+    _takes_recording: ClassVar[bool] = False
 
     @model_validator(mode="wrap")
     @classmethod
@@ -51,8 +53,9 @@ class Method(Parameters):
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         super().__pydantic_init_subclass__(**options)
-        if cls._array_arguments and "__call__" in vars(cls):
-            cls.__call__ = _given_floats(cls.__call__, cls._array_arguments)  # type: ignore[method-assign]
+        for name in cls._user_calls if cls._array_arguments or cls._takes_recording else ():
+            if inspect.isfunction(call := vars(cls).get(name)):
+                setattr(cls, name, accepting(call, cls._array_arguments, cls._band_argument))
 
     def _check_arrays(self, arrays: Sequence[Any]) -> None:
         """Refuse arrays that no method of this kind can take."""
@@ -65,32 +68,3 @@ class Method(Parameters):
     def summary(cls) -> str:
         """The first line of the docstring."""
         return (cls.__doc__ or "").strip().partition("\n")[0]
-
-
-def _given_floats(call: Callable[..., Any], count: int) -> Callable[..., Any]:
-    """Hand `call` its first arguments as contiguous float64, so no method has to convert."""
-    names = list(inspect.signature(call).parameters)[1 : count + 1]
-
-    @functools.wraps(call)
-    def converted(self: Method, *given: Any, **named: Any) -> Any:
-        arrays = [_floats(each) for each in given[:count]]
-        arrays += [_floats(named.pop(name)) for name in names[len(arrays) :] if name in named]
-        self._check_arrays(arrays)
-        return call(self, *arrays, *given[count:], **named)
-
-    return converted
-
-
-def _floats(given: Any) -> Any:
-    if hasattr(given, "get_data"):
-        raise SpecError(
-            "give an array, such as raw.get_data(); an MNE object can be a run's source"
-        )
-    try:
-        if np.iscomplexobj(given) or np.ndim(given) == 0:
-            raise TypeError("it is complex, or a single value")
-        if hasattr(given, "filled"):  # What is masked is missing.
-            given = given.astype(float).filled(np.nan)
-        return np.require(np.asarray(given), np.float64, ["C", "W"])
-    except (TypeError, ValueError) as error:
-        raise SpecError(f"the input must be an array of real numbers: {error}") from None

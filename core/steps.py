@@ -56,6 +56,7 @@ class Preprocessor(Method):
     """A step from one recording to another."""
 
     kind = "preprocessing"
+    _takes_recording = True
 
     def check(self, layout: Layout) -> Layout:
         """The layout after this step. SpecError if the step does not suit the recording."""
@@ -72,7 +73,7 @@ class Preprocessor(Method):
 
     @abstractmethod
     def __call__(self, recording: Recording) -> Recording:
-        """A new recording; the given one is left as it was."""
+        """A new recording; the given one is left as it was. An MNE Raw gives a Raw."""
 
 
 class Preset(Method):

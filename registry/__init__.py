@@ -3,11 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ..core.calls import adapt_with
 from .catalogue.building import get
 from .catalogue.discovery import methods, problems
 
 if TYPE_CHECKING:
     from .conformance import check
+    from .exchange.transformer import MeasureTransformer
+    from .exporter import Exported, clean, export
     from .predictor import predict
     from .results.files import Results, load_results
     from .runner import run
@@ -17,9 +20,13 @@ if TYPE_CHECKING:
     from .validator import validate
 
 __all__ = [
+    "Exported",
+    "MeasureTransformer",
     "Results",
     "RunSpec",
     "check",
+    "clean",
+    "export",
     "get",
     "json_schema",
     "load_results",
@@ -34,9 +41,13 @@ __all__ = [
 
 # Imported on first use, so that listing methods needs neither pandas nor hypothesis.
 _MODULES = {
+    "Exported": "exporter",
+    "MeasureTransformer": "exchange.transformer",
     "Results": "results.files",
     "RunSpec": "spec",
     "check": "conformance",
+    "clean": "exporter",
+    "export": "exporter",
     "json_schema": "spec.editor_schema",
     "load_results": "results.files",
     "load_spec": "spec",
@@ -45,6 +56,15 @@ _MODULES = {
     "starter_spec": "starter",
     "validate": "validator",
 }
+
+
+def _applied(*given: Any, **named: Any) -> Any:
+    from .exchange.labelled import applied
+
+    return applied(*given, **named)
+
+
+adapt_with(_applied)
 
 
 def __getattr__(name: str) -> Any:

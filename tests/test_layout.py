@@ -28,6 +28,7 @@ ROOMS = [
     {"classification", "normative"},
     {"results"},
     {"report"},
+    {"exchange"},
 ]
 
 

@@ -39,7 +39,7 @@ class Coherence(Connectivity):
     """
 
     name = "coherence"
-    abbreviations = ('MSC', 'COH', 'MSCOH')
+    abbreviations = ("MSC", "COH", "MSCOH")
     unit = "no unit"
     references = ("Welch 1967, IEEE Trans Audio Electroacoust 15(2):70-73",)
     bounds = (0, 1)

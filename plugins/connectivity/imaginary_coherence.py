@@ -14,7 +14,7 @@ class ImaginaryCoherence(FromAnalytic):
     """
 
     name = "imaginary_coherence"
-    abbreviations = ('iCOH', 'ImCoh')
+    abbreviations = ("iCOH", "ImCoh")
     unit = "no unit"
     references = ("Nolte et al. 2004, Clin Neurophysiol 115(10):2292-2307",)
     bounds = (0, 1)

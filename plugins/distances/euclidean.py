@@ -11,7 +11,7 @@ class Euclidean(Distance):
     """
 
     name = "euclidean"
-    abbreviations = ('ED',)
+    abbreviations = ("ED",)
     in_words = "Euclidean"
     bounds = (0, 2)
     examples = ({"root": True},)

@@ -13,7 +13,7 @@ class JensenShannon(Jensen):
     """
 
     name = "jensen_shannon"
-    abbreviations = ('JSD',)
+    abbreviations = ("JSD",)
     in_words = "Jensen-Shannon"
     references = ("Lin 1991, IEEE Trans Inf Theory 37(1):145-151",)
     bounds = (0, math.log(2))

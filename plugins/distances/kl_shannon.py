@@ -8,7 +8,7 @@ class KlShannon(KullbackLeibler):
     """The Kullback-Leibler divergence Σ p ln(p/r), as the mean of both directions."""
 
     name = "kl_shannon"
-    abbreviations = ('KL', 'KLD')
+    abbreviations = ("KL", "KLD")
     in_words = "Kullback-Leibler"
     references = ("Kullback and Leibler 1951, Ann Math Stat 22(1):79-86",)
 

@@ -15,7 +15,7 @@ class AlphaFrequency(OnMeanSpectrum):
     """
 
     name = "alpha_frequency"
-    abbreviations = ('IAF', 'PAF', 'APF')
+    abbreviations = ("IAF", "PAF", "APF")
     references = ("Klimesch 1999, Brain Res Rev 29(2-3):169-195",)
     scale_free = True
     unit = "Hz"

@@ -9,7 +9,7 @@ class AperiodicExponent(Aperiodic):
     """
 
     name = "aperiodic_exponent"
-    abbreviations = ('FOOOF', 'specparam')
+    abbreviations = ("FOOOF", "specparam")
     unit = "no unit"
     scale_free = True
 

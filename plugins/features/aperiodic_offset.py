@@ -9,7 +9,7 @@ class AperiodicOffset(Aperiodic):
     """
 
     name = "aperiodic_offset"
-    abbreviations = ('FOOOF', 'specparam')
+    abbreviations = ("FOOOF", "specparam")
     unit = "log₁₀ µV²/Hz"
 
     def describe(self, f: Array, density: Array) -> Array:

@@ -13,7 +13,7 @@ class ApproximateEntropy(TemplateEntropy):
     """
 
     name = "approximate_entropy"
-    abbreviations = ('ApEn',)
+    abbreviations = ("ApEn",)
     references = ("Pincus 1991, PNAS 88(6):2297-2301",)
     undefined = "the signal is flat, or no longer than m samples"
     which = 0

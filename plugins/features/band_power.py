@@ -33,11 +33,11 @@ class BandPower(Feature):
     The trapezoid area of each epoch's periodogram, with the mean removed, a Tukey taper of 0.5
     and zero-padding to 1/16 Hz. The default bands are Aguilar's: delta 0.5-3.5, theta 3.5-7,
     alpha 7-13 and beta 13-30 Hz. A band given by name is the spec's, as everywhere. A run gives
-    each band; a call gives their sum, so name one.
+    each band, and so do `by_band` and a call on an MNE object. A call on an array gives their sum.
     """
 
     name = "band_power"
-    abbreviations = ('RP', 'AP', 'RBP')
+    abbreviations = ("RP", "AP", "RBP")
     references = ("Aguilar 2011, final project, University of Zaragoza",)
     undefined = "the signal is flat"
     examples = ({"bands": ["alpha"], "relative": True, "log": True},)

@@ -12,7 +12,7 @@ class BandRatio(Feature):
     """
 
     name = "band_ratio"
-    abbreviations = ('TAR', 'DAR', 'DTABR')
+    abbreviations = ("TAR", "DAR", "DTABR")
     in_words = "band power ratio"
     scale_free = True
     undefined = "the signal is flat"

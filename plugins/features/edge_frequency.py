@@ -8,7 +8,7 @@ class EdgeFrequency(OnMeanSpectrum):
     """The frequency below which most of the power lies, in Welch's spectrum over the epochs."""
 
     name = "edge_frequency"
-    abbreviations = ('SEF', 'SEF95')
+    abbreviations = ("SEF", "SEF95")
     in_words = "spectral edge frequency"
     scale_free = True
     unit = "Hz"

@@ -14,7 +14,7 @@ class FuzzyEntropy(OnWaveform):
     """
 
     name = "fuzzy_entropy"
-    abbreviations = ('FuzzyEn', 'FuzzEn')
+    abbreviations = ("FuzzyEn", "FuzzEn")
     references = ("Chen et al. 2007, IEEE Trans Neural Syst Rehabil Eng 15(2):266-272",)
     unit = "nats"
     parameter_units = {"m": "samples", "r": "SD²"}

@@ -13,7 +13,7 @@ class Higuchi(OnWaveform):
     """
 
     name = "higuchi"
-    abbreviations = ('HFD',)
+    abbreviations = ("HFD",)
     in_words = "Higuchi's fractal dimension"
     unit = "no unit"
     references = ("Higuchi 1988, Physica D 31(2):277-283",)

@@ -17,7 +17,7 @@ class LempelZiv(Feature):
     """
 
     name = "lempel_ziv"
-    abbreviations = ('LZC', 'LZ')
+    abbreviations = ("LZC", "LZ")
     in_words = "Lempel-Ziv complexity"
     unit = "no unit"
     references = ("Lempel and Ziv 1976, IEEE Trans Inf Theory 22(1):75-81",)

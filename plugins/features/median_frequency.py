@@ -6,7 +6,7 @@ class MedianFrequency(OnMeanSpectrum):
     """The frequency that halves the power of Welch's spectrum, averaged over the epochs."""
 
     name = "median_frequency"
-    abbreviations = ('MF',)
+    abbreviations = ("MF",)
     scale_free = True
     unit = "Hz"
 

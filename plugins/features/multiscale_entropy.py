@@ -13,7 +13,7 @@ class MultiscaleEntropy(OnWaveform):
     """
 
     name = "multiscale_entropy"
-    abbreviations = ('MSE',)
+    abbreviations = ("MSE",)
     references = ("Costa, Goldberger and Peng 2002, Phys Rev Lett 89(6):068102",)
     unit = "nats"
     undefined = "the signal is flat, or no two templates match at some scale (raise r)"

@@ -18,7 +18,7 @@ class PermutationEntropy(OnWaveform):
     """
 
     name = "permutation_entropy"
-    abbreviations = ('PE', 'PermEn')
+    abbreviations = ("PE", "PermEn")
     unit = "no unit"
     references = ("Bandt and Pompe 2002, Phys Rev Lett 88(17):174102",)
     bounds = (0, 1)

@@ -11,7 +11,7 @@ class RenyiEntropy(SpectrumEntropy):
     """
 
     name = "renyi_entropy"
-    abbreviations = ('RE',)
+    abbreviations = ("RE",)
     in_words = "Rényi entropy"
     unit = "nats"
     references = ("Rényi 1961, Proc 4th Berkeley Symp Math Stat Probab 1:547-561",)

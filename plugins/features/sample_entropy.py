@@ -13,7 +13,7 @@ class SampleEntropy(TemplateEntropy):
     """
 
     name = "sample_entropy"
-    abbreviations = ('SampEn',)
+    abbreviations = ("SampEn",)
     references = ("Richman and Moorman 2000, Am J Physiol Heart Circ Physiol 278(6):H2039-H2049",)
     bounds = (0, math.inf)
     undefined = "the signal is flat, or no two templates match (raise r, or lower m)"

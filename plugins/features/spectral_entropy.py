@@ -11,7 +11,7 @@ class SpectralEntropy(SpectrumEntropy):
     """
 
     name = "spectral_entropy"
-    abbreviations = ('SE', 'SpecEn')
+    abbreviations = ("SE", "SpecEn")
     unit = "nats"
     references = ("Inouye et al. 1991, Electroencephalogr Clin Neurophysiol 79(3):204-210",)
     examples = ({"spectrum": "welch", "bands": ["alpha"]},)

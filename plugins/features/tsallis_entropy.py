@@ -11,7 +11,7 @@ class TsallisEntropy(SpectrumEntropy):
     """
 
     name = "tsallis_entropy"
-    abbreviations = ('TE',)
+    abbreviations = ("TE",)
     in_words = "Tsallis entropy"
     unit = "no unit"
     references = ("Tsallis 1988, J Stat Phys 52:479-487",)

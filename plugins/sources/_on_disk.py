@@ -1,5 +1,6 @@
 """What the sources that read files share."""
 
+import json
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -7,10 +8,12 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from ...core import Entry, Recording, Source
+from ...core import Entry, Recording, Source, marks, warn
 
 if TYPE_CHECKING:
     from ._formats.contents import Options
+
+_BIDS_LEVELS = ("sub-", "ses-")
 
 
 class OnDisk(Source):
@@ -20,6 +23,17 @@ class OnDisk(Source):
     rename: dict[str, str] = Field(
         {}, description="Labels to use as EEG, each with its name, such as { Ch1 = 'Fp1' }."
     )
+
+    def is_simulated(self) -> bool:
+        """Whether `path` leads into an export of simulated recordings."""
+        path = dict(self).get("path")
+        for folder in (path, *path.parents) if isinstance(path, Path) else ():
+            try:
+                return json.loads((folder / marks.EXPORT_RECORD).read_bytes())["simulated"] is True
+            except (OSError, ValueError, KeyError, TypeError):
+                if folder.is_dir() and folder.name != "eeg" and folder.name[:4] not in _BIDS_LEVELS:
+                    break
+        return self.simulated
 
     def _entries(self, paths: Mapping[str, Path]) -> list[Entry]:
         """Each recording as a subject of its own, with nothing of the design."""
@@ -35,7 +49,10 @@ class OnDisk(Source):
 def _read(path: Path, options: "Options") -> Recording:
     from ._formats.any_format import read
 
-    return read(path, options)
+    recording = read(path, options)
+    if marks.SIMULATED in recording.layout.annotations:
+        warn("its file says that it is simulated")
+    return recording
 
 
 def formats(entries: Sequence[Entry]) -> str:

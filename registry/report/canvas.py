@@ -54,14 +54,20 @@ def panels_of(
     return figure, [figure.add_axes(tuple(np.divide(place, size * 2))) for place in places]
 
 
+def figure_of(drawing: Drawing, simulated: bool) -> Figure:
+    with matplotlib.rc_context(_STYLE):
+        figure = drawing.draw()
+        if simulated:  # A figure may travel without its page.
+            figure.text(1, 0, "simulated data ", ha="right", va="bottom", size=6.5, color="grey")
+    return figure
+
+
 def drawn(drawing: Drawing, simulated: bool) -> bytes:
     """The figure as SVG."""
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The browser supplies the font.
-        figure = drawing.draw()
-        if simulated:  # A figure may travel without its page.
-            figure.text(1, 0, "simulated data ", ha="right", va="bottom", size=6.5, color="grey")
+        figure = figure_of(drawing, simulated)
         figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
     return buffer.getvalue()
 

@@ -66,11 +66,8 @@ def render(
     """The page and each of its figures, by file name."""
     alpha = spec.statistics.alpha if spec.statistics else 0
     named = named_tests(spec.statistics) if spec.statistics else {}
-    tests, subjects, sections = _rows(study, named), study.everyone, []
-    for under in study.conditions:
-        # Tests across the conditions stand with the first.
-        conditions = [under.condition, *[""] * (under is study.conditions[0])]
-        sections += _sections(spec, under, tests[tests["condition"].isin(conditions)], named, alpha)
+    subjects = study.everyone
+    sections = measure_sections(spec, study.conditions, _rows(study, named), subjects.variables)
     anchors = {section.title: f"m{index}" for index, section in enumerate(sections)}
     atlas = atlas_of(spec.preprocess)
     fits = {title: list(exhibit_drawings(own, atlas)) for title, own in exhibits.items()}
@@ -143,20 +140,28 @@ def _rows(study: Study, named: Mapping[str, StatisticalTest], flag: str = "") ->
     return rows[wanted & rows["p"].notna()].set_index("variable")
 
 
+def measure_sections(
+    spec: RunSpec, conditions: Sequence[Subjects], tests: pd.DataFrame, wanted: pd.DataFrame
+) -> list[Section]:
+    """The sections of the `wanted` variables, under each condition."""
+    sections = []
+    for under in conditions:
+        # Tests across the conditions stand with the first.
+        names = [under.condition, *[""] * (under is conditions[0])]
+        sections += _sections(spec, under, tests[tests["condition"].isin(names)], wanted)
+    return sections
+
+
 def _sections(
-    spec: RunSpec,
-    subjects: Subjects,
-    tests: pd.DataFrame,
-    named: Mapping[str, StatisticalTest],
-    alpha: float,
+    spec: RunSpec, subjects: Subjects, tests: pd.DataFrame, wanted: pd.DataFrame
 ) -> list[Section]:
     sections = []
+    alpha = spec.statistics.alpha if spec.statistics else 0
+    named = named_tests(spec.statistics) if spec.statistics else {}
     names = {str(name): name for name in measure_names(spec.measures).values()}
     atlas = atlas_of(spec.preprocess)
     regions = {**REGIONS, **atlas_regions(atlas), **spec.regions.custom}
-    for (family, statistic), variables in subjects.variables.groupby(
-        ["family", "statistic"], sort=False
-    ):
+    for (family, statistic), variables in wanted.groupby(["family", "statistic"], sort=False):
         own = tests[tests.index.isin(variables.index)].sort_values("p", kind="stable")
         shown = (own if len(own) else variables)["measure"].iloc[0]
         variables = variables[variables["measure"] == shown]

@@ -6,14 +6,18 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
 import pandas as pd
 
 from ...core import EegplugError
 from ..execution.output_folder import RECORD, Writer
 from ..measuring.stored_fit import FILE as FITTED
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 2
 """Format 1 lacks the design, the wide table and the findings, and some columns."""
@@ -28,6 +32,8 @@ TABLES = (
     "variables",
     "estimates",
 )
+_FIELDS = {"wide": "wide_table"}
+"""The tables that Results holds under another name than their file's."""
 CLASSIFICATION = "classification.json"
 REGRESSION = "regression.json"
 FINDINGS = "findings.json"
@@ -62,7 +68,8 @@ class Results:
     classification: dict[str, Any] | None = None
     """What classification.json holds."""
     design: pd.DataFrame | None = None
-    wide: pd.DataFrame | None = None
+    wide_table: pd.DataFrame | None = None
+    """What wide.csv holds, and `wide()` gives a copy of."""
     variables: pd.DataFrame | None = None
     findings: dict[str, Any] | None = None
     """What findings.json holds."""
@@ -79,6 +86,21 @@ class Results:
         """Whether no recording was excluded and no plugin failed."""
         return not self.record["failures"] and bool((self.quality["status"] == "ok").all())
 
+    def wide(self) -> pd.DataFrame:
+        """A row for each recording: its design, then a column for each of `variables`."""
+        if self.wide_table is None:
+            raise EegplugError(
+                "these results are of an older format, which has only the long table `measures`. "
+                "Run the study again."
+            )
+        return self.wide_table.copy()
+
+    def plot(self, topic: str | None = None, *, band: str | None = None) -> "list[Figure]":
+        """The report's figures of a measure, of "classification" or of "regression"; or all."""
+        # The figures are drawn from the results, so their room can be reached only at the call.
+        figures = import_module("..exchange.figures", __package__)
+        return cast("list[Figure]", figures.plot(self, topic, band))
+
 
 def writers(results: Results, ready: Mapping[str, bytes]) -> dict[str, Writer]:
     """How to write each file of the results, and the others that are `ready`."""
@@ -94,13 +116,13 @@ def writers(results: Results, ready: Mapping[str, bytes]) -> dict[str, Writer]:
         for name, content in {**ready, **contents}.items()
     }
     for name in TABLES:
-        if (table := getattr(results, name)) is not None:
+        if (table := getattr(results, _FIELDS.get(name, name))) is not None:
             files[f"{name}.csv"] = partial(write_csv, table)
             files[f"{name}.parquet"] = partial(table.to_parquet, index=False)
     return files
 
 
-def write_csv(table: pd.DataFrame, path: Path | TextIO) -> None:
+def write_csv(table: pd.DataFrame, path: Path | TextIO, **options: Any) -> None:
     """Write a table with an apostrophe before any text that a spreadsheet would run."""
     safe = table.copy(deep=False)
     for column in table.select_dtypes(exclude=["number", "bool"]):
@@ -108,7 +130,7 @@ def write_csv(table: pd.DataFrame, path: Path | TextIO) -> None:
         if risky := {text: f"'{text}" for text in texts if _FORMULA.match(text)}:
             safe[column] = table[column].replace(risky)
     header = ["'" * bool(_FORMULA.match(name)) + name for name in map(str, table)]
-    safe.to_csv(path, index=False, header=header, lineterminator="\n")
+    safe.to_csv(path, index=False, header=header, lineterminator="\n", **options)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -122,7 +144,8 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
                 f"{FORMAT_VERSION}. Upgrade eegplug."
             )
         tables: dict[str, Any] = {
-            name: pd.read_parquet(folder / f"{name}.parquet") for name in record["tables"]
+            _FIELDS.get(name, name): pd.read_parquet(folder / f"{name}.parquet")
+            for name in record["tables"]
         }
         summary = (
             json.loads((folder / CLASSIFICATION).read_bytes()) if "predictions" in tables else None

@@ -1,3 +1,4 @@
+import mne
 import numpy as np
 import pytest
 
@@ -10,7 +11,7 @@ from support import noise, raw_of
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        (raw_of(noise(2, 50)), "get_data"),
+        (mne.EvokedArray(noise(2, 50), raw_of(noise(2, 50)).info), "microvolts"),
         ([[1, 2], [3]], "real numbers"),
         (3, "single"),
         ([1j], "complex"),

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ....core import Annotation, Array, DataError, Recording, channel_order, limits, warn
+from ....core import Annotation, Array, DataError, Recording, channel_order, limits, marks, warn
 from .._channels.labels import sort_labels
 from .._channels.units import guessed, in_microvolts
 
@@ -55,6 +55,7 @@ def stated_passband(low: float, high: float, sfreq: float) -> tuple[float, float
 def assemble(contents: Contents, options: Options) -> Recording:
     labels, rename = list(contents.types), options.rename
     limits.check_size(len(labels), contents.samples)
+    contents, missing = _with_own_marks(contents)
     found = sort_labels(contents.types, rename)
     if unused := [label for label in rename if label not in labels]:
         warn(f"`rename` names labels that the recording lacks: {', '.join(unused)}")
@@ -82,6 +83,8 @@ def assemble(contents: Contents, options: Options) -> Recording:
         with np.errstate(over="ignore"):
             for at in blank:
                 rows[at] *= factor
+    for span in missing:
+        data[:, span] = np.nan
     if marked := [name for name in channels if chosen[name] in contents.bad]:
         warn(f"marked bad in the recording, and so taken as flat: {', '.join(marked)}")
         data[np.isin(channels, marked)] = 0
@@ -99,6 +102,20 @@ def assemble(contents: Contents, options: Options) -> Recording:
         mains=contents.mains,
         passband=contents.passband,
     )
+
+
+def _with_own_marks(contents: Contents) -> tuple[Contents, list[slice]]:
+    """The annotations that eegplug wrote, in one spelling; and the samples that have no value."""
+    notes, missing = [], []
+    for note in contents.annotations:
+        text = note.text.removeprefix("Comment/")  # As MNE reads a BrainVision marker.
+        if text == marks.MISSING:
+            ends = (note.onset, note.onset + note.duration)
+            missing.append(slice(*(max(0, round(end * contents.sfreq)) for end in ends)))
+        else:
+            own = text in (marks.CLEANED, marks.SIMULATED)
+            notes.append(note._replace(text=text) if own else note)
+    return replace(contents, annotations=notes), missing
 
 
 def _one_label_each(

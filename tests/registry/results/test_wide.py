@@ -26,7 +26,7 @@ def test_the_wide_table_gives_the_same_study_again(tmp_path):
     first = run(study(*measures, preprocess=picks, statistics={"test": "mann_whitney"}), tmp_path)
     again = run(initialised(tmp_path / "wide.csv"))
     assert again.record["simulated"]
-    for table in ("measures", "statistics", "design", "wide", "variables"):
+    for table in ("measures", "statistics", "design", "wide_table", "variables"):
         assert_frame_equal(getattr(again, table), getattr(first, table), check_exact=True)
     assert again.findings == first.findings == registry.load_results(tmp_path).findings
 
@@ -50,5 +50,5 @@ def test_the_design_has_plain_covariates_and_nothing_that_names_a_person(tmp_pat
 
 def test_results_of_format_2_still_open():
     results = registry.load_results(ROOT / "tests/stored/results-2-simulated")
-    assert results.wide.shape == (8, 9 + len(results.variables))
+    assert results.wide().shape == (8, 9 + len(results.variables))
     assert list(results.findings) == ["findings", "cautions"]

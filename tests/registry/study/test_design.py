@@ -161,7 +161,7 @@ def test_one_measure_is_correlated_with_another_and_drawn(tmp_path):
     spec["preprocess"] = [{"plugin": "pick_channels", "channels": ["O1", "O2"]}]
     results = run(spec, tmp_path)
     rows = results.statistics.query("groups == 'everyone' and level == 'global'")
-    pair = results.wide[["band_power_theta_global", "hjorth_mobility_global"]]
+    pair = results.wide()[["band_power_theta_global", "hjorth_mobility_global"]]
     assert_allclose(rows["estimate"].iloc[[0, 2]], [np.nan, stats.spearmanr(pair).statistic])
     assert rows["estimate"].notna().iloc[1]
     assert "The strongest correlation with band_power theta" in (

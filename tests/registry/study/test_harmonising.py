@@ -29,7 +29,7 @@ def test_the_tests_and_the_wide_table_have_neurocombats_values(tmp_path):
         tmp_path, table, harmonise={"plugin": "combat", "keep": "Age"}, **settings
     )
     peer = neuroCombat(table[NAMES].T, table[["centre", "Age"]], "centre", continuous_cols=["Age"])
-    assert_allclose(results.wide[results.variables["name"]], peer["data"].T, rtol=1e-3)
+    assert_allclose(results.wide()[results.variables["name"]], peer["data"].T, rtol=1e-3)
     assert_allclose(results.measures["value"], table[NAMES].to_numpy().ravel())
     assert said(results, key="measure") == ["v0"]
     assert results.variables["harmonised"].all()
@@ -38,7 +38,7 @@ def test_the_tests_and_the_wide_table_have_neurocombats_values(tmp_path):
 def test_it_can_learn_from_the_controls_alone(tmp_path):
     method = {"plugin": "combat", "fit_on": "hc", "empirical_bayes": False}
     results = table_study(tmp_path, centres(), harmonise=method)
-    means = results.wide.groupby(["group", "centre"])["v0_global"].mean()
+    means = results.wide().groupby(["group", "centre"])["v0_global"].mean()
     assert means["HC", "N"] == pytest.approx(means["HC", "S"])
     assert means["AD", "N"] != pytest.approx(means["AD", "S"])
     assert said(results, "cautions", "about") == ["harmonised"]

@@ -34,7 +34,7 @@ def test_two_ids_of_one_person_are_named_and_never_parted_by_a_split(monkeypatch
     results = study_of(heads([*range(12), 0, 1]), classification=settings)
     assert "one person each: s00 and s12; s01 and s13." in said(results, "cautions")[0]
     assert list(results.quality["same_person_as"][[0, 2, 13]]) == ["s12", "", "s01"]
-    values = results.wide["hjorth_activity_Fp1"].to_numpy()
+    values = results.wide()["hjorth_activity_Fp1"].to_numpy()
     unseen = [np.flatnonzero(~np.isin(values, own)).tolist() for own in trained]
     assert unseen == [*([n, 12, 13] for n in range(12)), [12, 13]]
     assert len(results.predictions) == 14

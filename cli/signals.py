@@ -1,0 +1,26 @@
+"""The commands about the signals themselves."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import registry
+from .studies import Jobs, Spec
+
+
+def export(
+    spec: Spec,
+    out: Annotated[Path, typer.Option(help="The folder for the cleaned recordings.")],
+    file_format: Annotated[
+        str, typer.Option("--format", help="fif, edf, eeglab or brainvision.")
+    ] = "fif",
+    jobs: Jobs = None,
+) -> None:
+    """Write the cleaned recordings, with what was left out as BAD annotations."""
+    made = registry.export(spec, out, file_format, jobs=jobs, progress=True)
+    kind = "simulated recordings" if made.simulated else "recordings"
+    print(f"Exported {len(made.files)} of {len(made.files) + len(made.excluded)} {kind} to {out}.")
+    if made.excluded:
+        print(f"Not exported: {', '.join(made.excluded)}.")
+    raise typer.Exit(3 if made.excluded else 0)

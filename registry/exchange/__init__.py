@@ -1,0 +1,1 @@
+"""Handing signals, values and figures to other programs, and taking their objects."""

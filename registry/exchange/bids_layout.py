@@ -1,0 +1,130 @@
+"""An export as a BIDS derivative: the input's folders and names, with sidecars."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...core import Entry, marks
+from .flat_layout import PARTICIPANTS, FlatLayout, write_tsv
+from .to_mne import removed_from
+
+BIDS_VERSION = "1.10.0"
+_SIDECARS = ("eeg.json", "channels.tsv", "events.tsv")
+_PATH = re.compile(
+    r"(?:^|/)(?P<file>(?P<folder>(?P<subject>sub-[\w+]+)/(?:(?P<session>ses-[\w+]+)/)?eeg)/"
+    r"(?P<name>(?P=subject)(?:_[\w+-]+)?)_eeg\.[\w.]+)$"
+)
+
+
+def _place(entry: Entry) -> Any:
+    return entry.path and _PATH.search(entry.path.absolute().as_posix())
+
+
+def is_bids(entries: Sequence[Entry]) -> bool:
+    """Whether they lie as in one dataset, which has each name once."""
+    places = [_place(entry) for entry in entries]
+    if not all(places) or len({place.string[: place.start()] for place in places}) > 1:
+        return False
+    return max(Counter(place["name"] for place in places).values()) == 1
+
+
+class BidsLayout(FlatLayout):
+    def _stems(self, entries: Sequence[Entry]) -> dict[str, str]:
+        stems = {}
+        for entry in entries:
+            place = _place(entry)
+            name, earlier = re.subn(r"_desc-([^_]+)", r"_desc-\1Cleaned", place["name"])
+            stems[entry.recording] = (
+                f"{place['folder']}/{name}{'_desc-cleaned' * (not earlier)}_eeg"
+            )
+        return stems
+
+    def sidecars(self, entry: Entry) -> list[str]:
+        return [self.stems[entry.recording].removesuffix("eeg") + end for end in _SIDECARS]
+
+    def write_sidecars(self, folder: Path, entry: Entry, raw: Any, steps: Any) -> None:
+        settings, channels, events = (folder / name for name in self.sidecars(entry))
+        settings.write_text(json.dumps(_settings(entry, raw, steps), indent=1), encoding="utf-8")
+        write_tsv(_channels(raw), channels)
+        notes = raw.annotations
+        texts = [" ".join(text.split()) for text in notes.description]
+        columns = {"onset": notes.onset, "duration": notes.duration, "trial_type": texts}
+        write_tsv(pd.DataFrame(columns), events)
+
+    def tables(self, exported: Sequence[Entry], about: Mapping[str, Any]) -> dict[str, Any]:
+        description = {
+            "Name": f"{'Simulated EEG' if about['simulated'] else 'EEG'} {marks.CLEANED}",
+            "BIDSVersion": BIDS_VERSION,
+            "DatasetType": "derivative",
+            "GeneratedBy": [
+                {
+                    "Name": "eegplug",
+                    "Version": about["versions"]["eegplug"],
+                    "Description": f"Automatic cleaning; {marks.EXPORT_RECORD} has the settings.",
+                }
+            ],
+        }
+        return {
+            "dataset_description.json": description,
+            ".bidsignore": f"{marks.EXPORT_RECORD}\n",
+            **self._people(exported),
+        }
+
+    def _people(self, exported: Sequence[Entry]) -> dict[str, pd.DataFrame]:
+        """What changes between a subject's visits goes into their sessions.tsv."""
+        in_names = ["recording", "subject", "visit", "condition"]
+        table = self.design_of(exported).drop(columns=in_names, errors="ignore")
+        table = table.drop(columns=["participant_id", "session_id"], errors="ignore")
+        places = [_place(entry) for entry in exported]
+        table.insert(0, "participant_id", [place["subject"] for place in places])
+        changing = []
+        if all(place["session"] for place in places):
+            counts = table.groupby("participant_id").nunique(dropna=False).max()
+            changing = list(counts.index[counts > 1])
+        files = {PARTICIPANTS: table.drop(columns=changing).drop_duplicates("participant_id")}
+        table["session_id"] = [place["session"] for place in places]
+        for subject, own in table.groupby("participant_id") if changing else ():
+            visits = own[["session_id", *changing]].drop_duplicates("session_id")
+            files[f"{subject!s}/{subject!s}_sessions.tsv"] = visits
+        return files
+
+
+def _settings(entry: Entry, raw: Any, steps: Any) -> dict[str, Any]:
+    place, kinds = _place(entry), Counter(raw.get_channel_types())
+    task = re.search(r"_task-([^_]+)", place["name"])
+    return {
+        "TaskName": task[1] if task else "n/a",
+        "Description": f"EEG {marks.CLEANED}. Leave out the events that start with BAD.",
+        "SourceFile": place["file"],
+        "SamplingFrequency": raw.info["sfreq"],
+        "PowerLineFrequency": raw.info["line_freq"] or "n/a",
+        "EEGReference": "That of the source file, unless a step under Preprocessing changes it",
+        "SoftwareFilters": "n/a",
+        "Preprocessing": steps,
+        "RecordingDuration": raw.n_times / raw.info["sfreq"],
+        **{f"{kind.upper()}ChannelCount": kinds[kind] for kind in ("eeg", "eog", "ecg")},
+    }
+
+
+def _channels(raw: Any) -> pd.DataFrame:
+    bad = raw.info["bads"]
+    causes = {n: r.cause for r in removed_from(raw) if r.what == "channels" for n in r.names}
+
+    def remark(name: str) -> str:
+        fate = "set to zero" if name in bad else "interpolated"
+        return f"{causes[name]}; {fate}" if name in causes else "flat" * (name in bad)
+
+    return pd.DataFrame(
+        {
+            "name": raw.ch_names,
+            "type": [kind.upper() for kind in raw.get_channel_types()],
+            "units": "µV",
+            "status": ["bad" if name in bad else "good" for name in raw.ch_names],
+            "status_description": [remark(name) for name in raw.ch_names],
+        }
+    )

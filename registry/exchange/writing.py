@@ -1,0 +1,66 @@
+"""Cleaning one recording and writing its files: what a worker of an export does."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...core import DataError, EegplugError, Entry, marks, warn
+from ..catalogue.plain_data import describe
+from ..measuring.loading import Reading
+from ..measuring.worker import Job, Plan
+from .flat_layout import FlatLayout, write_tsv
+from .formats import FORMATS
+from .to_mne import to_raw
+
+
+@dataclass(frozen=True)
+class Writer:
+    plan: Plan
+    layout: FlatLayout
+    file_format: str
+    simulated: bool
+    folder: Path
+
+    def files(self, entry: Entry) -> list[str]:
+        """A recording's files, the one to open first."""
+        stem, endings = self.layout.stems[entry.recording], FORMATS[self.file_format].endings
+        return [*(stem + ending for ending in endings), *self.layout.sidecars(entry)]
+
+    def __call__(self, entry: Entry) -> Reading:
+        reading = Reading(entry.recording)
+        with reading.guarded():
+            recording = Job(entry, self.plan, reading).signal.recording
+            if {note.text for note in recording.annotations} - {marks.CLEANED, marks.SIMULATED}:
+                warn("its annotations are copied as they are; check that they name nobody")
+            self._write(entry, to_raw(recording, labels(self.simulated)))
+        return reading
+
+    def _write(self, entry: Entry, raw: Any) -> None:
+        path = self.folder / self.files(entry)[0]
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            FORMATS[self.file_format].write(raw, path)
+        except (EegplugError, OSError):  # A full disk would stop every other recording too.
+            raise
+        except Exception as error:  # Each library has its own errors for what it cannot hold.
+            raise DataError(
+                f"it cannot be written as {self.file_format} ({error}). Choose another format"
+            ) from None
+        self.layout.write_sidecars(self.folder, entry, raw, describe(self.plan.preprocess))
+
+
+def labels(simulated: bool) -> list[str]:
+    """What every cleaned recording says of itself."""
+    return [marks.CLEANED, *[marks.SIMULATED] * simulated]
+
+
+def write_table(content: Any, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if isinstance(content, pd.DataFrame):
+        write_tsv(content, path)
+    else:
+        text = content if isinstance(content, str) else json.dumps(content, indent=1)
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,148 @@
+"""Taking the cleaned signal away: as files, or as an MNE Raw."""
+
+import os
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ..core import Entry, SpecError, TableSource, marks, unknown, warn
+from ..core.calls import is_mne
+from .catalogue.plain_data import describe
+from .exchange.bids_layout import BidsLayout, is_bids
+from .exchange.export_folder import ExportFolder
+from .exchange.flat_layout import FlatLayout
+from .exchange.formats import FORMATS
+from .exchange.given import source_of
+from .exchange.partial_spec import AFTER_CLEANING, load_partial, written
+from .exchange.to_mne import to_raw
+from .exchange.writing import Writer, labels, write_table
+from .execution.cache import Cache
+from .execution.kept_warnings import collected, kept_and_shown
+from .execution.pool import Pool
+from .measuring.loading import Reading, read, refuse_if_none_left
+from .measuring.regions import atlas_of
+from .measuring.worker import Job, Plan
+from .spec import RunSpec, SpecLike
+from .starter import _default_preset
+from .study.preflight import listed
+from .study.quality import warn_of
+
+_REMOVALS = ("seconds_rejected", "rejected_for", "channels_bad", "components_removed")
+
+
+@dataclass(frozen=True)
+class Exported:
+    """What an export wrote."""
+
+    folder: Path
+    files: dict[str, Path]
+    """By recording, the file to open."""
+    excluded: dict[str, str]
+    """Each recording that could not be exported, with the reason."""
+    simulated: bool
+
+
+def export(
+    spec: SpecLike,
+    out: str | os.PathLike[str],
+    format: str = "fif",
+    *,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Exported:
+    """Write a study's recordings as its steps leave them: as fif, edf, eeglab or brainvision.
+
+    What was left out is marked by BAD annotations. BIDS input gives a BIDS derivative. An earlier
+    export in `out` is replaced, and any other file there is left alone.
+    """
+    if format not in FORMATS:
+        raise unknown("format", format, FORMATS)
+    with kept_and_shown():
+        study = load_partial(spec, AFTER_CLEANING)
+        if study.source is None or isinstance(study.source, TableSource):
+            raise SpecError("there is no signal to export. Give a [source] of recordings.")
+        return _export(study, ExportFolder(Path(out)), format, Pool(jobs, progress))
+
+
+def clean(recording: Any, spec: SpecLike | None = None) -> Any:
+    """A path or an MNE Raw, cleaned, as a new Raw. What was left out has BAD annotations.
+
+    The steps are those of `spec`, which needs no source and no measures; without one, they are
+    those that the default preset chooses for this recording.
+    """
+    source = source_of(recording, None if spec is None else written(spec).get("source"))
+    if spec is None:
+        (entry,) = source.entries()
+        with collected([]):  # Cleaning reads it again, and warns then.
+            layout = read(entry, Reading(entry.recording)).layout
+        spec = tomllib.loads(_default_preset().study([layout]))
+    listing = listed(load_partial(spec, (*AFTER_CLEANING, "design"), source=source))
+    (entry,) = listing.entries
+    reading = Reading(entry.recording)
+    cleaned = Job(entry, Plan.of(listing.spec, Cache(None), 1), reading).signal.recording
+    for note in reading.notes:
+        warn(note)
+    return to_raw(cleaned, labels(source.is_simulated()), recording if is_mne(recording) else None)
+
+
+def _export(spec: RunSpec, folder: ExportFolder, file_format: str, pool: Pool) -> Exported:
+    listing = listed(spec)
+    spec, entries = listing.spec, listing.entries
+    _keep_apart(spec, entries, folder.path)
+    if not spec.preprocess:
+        warn("the spec has no [[preprocess]], so nothing is done to the recordings")
+    if atlas_of(spec.preprocess):
+        warn(
+            "the exported channels are regions of the cortex, which eegplug cannot read back as "
+            "such. To measure the export later, remove the step that makes them"
+        )
+    layout = (BidsLayout if is_bids(entries) else FlatLayout)(entries)
+    simulated, plan = spec.source.is_simulated(), Plan.of(spec, Cache(None), 1)
+    writer = Writer(plan, layout, file_format, simulated, folder.staging)
+    about = {
+        "simulated": simulated,
+        "format": file_format,
+        "versions": {package: version(package) for package in ("eegplug", "mne")},
+        "preprocess": describe(spec.preprocess),
+    }
+    planned = [name for entry in entries for name in writer.files(entry)]
+    with folder.claimed([*planned, *layout.tables(entries, about), marks.EXPORT_RECORD]):
+        readings = pool.each(writer, entries, "Exporting", Reading.lost)
+        refuse_if_none_left(readings)
+        warn_of(readings)
+        excluded = {one.name: str(one.error) for one in readings if one.error}
+        done = [entry for entry in entries if entry.recording not in excluded]
+        files = {entry.recording: writer.files(entry)[0] for entry in done}
+        recordings = {
+            one.name: {"file": files[one.name], "notes": one.notes}
+            | {key: one.quality[key] for key in _REMOVALS}
+            for one in readings
+            if not one.error
+        }
+        tables = layout.tables(done, about)
+        tables[marks.EXPORT_RECORD] = about | {"recordings": recordings, "excluded": excluded}
+        for name, content in tables.items():
+            write_table(content, folder.staging / name)
+        folder.publish([*(name for entry in done for name in writer.files(entry)), *tables])
+    paths = {name: folder.path / file for name, file in files.items()}
+    return Exported(folder.path, paths, excluded, simulated)
+
+
+def _keep_apart(spec: RunSpec, entries: Sequence[Entry], out: Path) -> None:
+    """A study must not come to read its own export beside the originals."""
+    out = out.resolve()
+    for entry in entries:
+        if entry.path and entry.path.parent.resolve().is_relative_to(out):
+            raise SpecError(
+                f"{out} holds {entry.path.name}, which the spec reads. Choose a folder that is "
+                "apart from the recordings."
+            )
+    for root in (value.resolve() for _, value in spec.source if isinstance(value, Path)):
+        if out.is_relative_to(root) and not out.is_relative_to(root / "derivatives"):
+            raise SpecError(
+                f"{out} lies in {root}, where the spec would then find every recording twice. "
+                f"Choose a folder outside it, or one in {root / 'derivatives'}."
+            )

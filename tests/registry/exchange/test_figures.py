@@ -1,0 +1,65 @@
+import base64
+import io
+import re
+
+import matplotlib
+import pytest
+
+from eegplug import registry
+from eegplug.core import EegplugError, SpecError
+from eegplug.registry.report.canvas import _STYLE
+
+from support import ROOT, noise, raw_of, run, study
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    spec = study(
+        {"plugin": "band_power", "bands": ["theta", "alpha"]},
+        subjects=6,
+        seconds=5,
+        statistics={"test": ["student_t", {"plugin": "correlation", "score": "mmse"}]},
+    )
+    spec["statistics"]["groups"] = ["patient", "control"]
+    return run(spec, tmp_path_factory.mktemp("results"))
+
+
+def test_stored_results_give_the_very_figures_of_the_report(results):
+    figures = registry.load_results(results.folder).plot("band_power")
+    stored = sorted(results.folder.glob("figures/*band-power*.svg"))
+    assert len(figures) == len(stored) > 3
+    for figure, file in zip(figures, stored, strict=True):
+        with matplotlib.rc_context(_STYLE):
+            figure.savefig(svg := io.BytesIO(), format="svg", dpi=150, metadata={"Date": None})
+        assert svg.getvalue() == file.read_bytes()
+
+
+def test_a_band_is_chosen_and_a_notebook_shows_pictures(results):
+    page = results.plot("band_power", band="theta")._repr_html_()
+    drawn = b"".join(map(base64.b64decode, re.findall('base64,([^"]*)', page)))
+    assert b"theta" in drawn
+    assert b"alpha" not in drawn
+    assert b"simulated data" in drawn
+
+
+def test_what_cannot_be_drawn_is_explained(results):
+    with pytest.raises(SpecError, match="Did you mean 'band_power'"):
+        results.plot("bandpower")
+    with pytest.raises(SpecError, match="Allowed: alpha, theta"):
+        results.plot(band="beta")
+    old = next((ROOT / "tests/stored").glob("results-1*"))
+    with pytest.raises(EegplugError, match="Run the study again"):
+        registry.load_results(old).plot()
+
+
+def test_a_copy_counts_once_and_the_source_need_not_exist():
+    raws = {
+        name: raw_of(noise(2, 500, seed=seed)) for seed, name in zip((0, 0, 1), "abc", strict=True)
+    }
+    (figure,) = run({"source": raws, "measures": ["hjorth_mobility"]}).plot()
+    assert [text.get_text() for text in figure.legends[0].texts] == ["all, n = 2"]
+
+
+def test_the_wide_table_is_the_callers_own(results):
+    results.wide().pop("group")
+    assert "group" in results.wide()

@@ -115,7 +115,10 @@ def _with_own_marks(contents: Contents) -> tuple[Contents, list[slice]]:
         else:
             own = text in (marks.CLEANED, marks.SIMULATED)
             notes.append(note._replace(text=text) if own else note)
-    return replace(contents, annotations=notes), missing
+    sfreq = contents.sfreq
+    if any(note.text == marks.CLEANED for note in notes):
+        sfreq = round(sfreq, 10)  # BrainVision stores the interval, and 95 Hz returns as 94.999…
+    return replace(contents, annotations=notes, sfreq=sfreq), missing
 
 
 def _one_label_each(

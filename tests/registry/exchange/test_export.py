@@ -99,6 +99,14 @@ def test_no_name_or_birth_date_is_written(tmp_path, form):
     )
 
 
+@pytest.mark.parametrize("sfreq", [95, 250.5])
+@pytest.mark.parametrize("form", ENDINGS)
+def test_the_rate_is_kept(tmp_path, form, sfreq):
+    made = registry.export(in_memory(raw_of(noise(2, 333), sfreq=sfreq)), tmp_path, form)
+    recording = load(made.files["recording-1"])
+    assert (recording.sfreq, recording.spans) == (sfreq, ((0, 333),))
+
+
 def test_names_stay_text(tmp_path):
     names = ["../up", "/etc/x", "a/b", "a_b", "A_B", "..", "nul", "s-epo", "ñ" * 300]
     raws = {name: raw_of(noise(2, 200, seed=at)) for at, name in enumerate(names)}

@@ -60,6 +60,14 @@ def test_a_copy_counts_once_and_the_source_need_not_exist():
     assert [text.get_text() for text in figure.legends[0].texts] == ["all, n = 2"]
 
 
+def test_the_figures_of_the_models_are_drawn_too():
+    settings = {"classifiers": "lda", "validation": "holdout"}
+    results = run(study("hjorth_mobility", subjects=8, seconds=5, classification=settings))
+    labels = [figure.get_label() for figure in results.plot("classification")]
+    assert any("ROC" in label for label in labels)
+    assert all(label.startswith("classification: ") for label in labels)
+
+
 def test_the_wide_table_is_the_callers_own(results):
     results.wide().pop("group")
     assert "group" in results.wide()

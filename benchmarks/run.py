@@ -15,7 +15,7 @@ HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs/performance.md"
 NAMES = (
     *("complexity", "distances", "connectivity", "meta_states", "cleaning"),
-    *("models", "growth", "cohort", "norm_building", "studies", "startup"),
+    *("models", "growth", "cohort", "norm_building", "review", "studies", "startup"),
 )
 INTRODUCTION = """\
 # Performance

@@ -25,6 +25,7 @@ for command in (
     studies.init,
     studies.validate,
     studies.run,
+    signals.review,
     signals.export,
     studies.predict,
     studies.schema,

@@ -24,3 +24,13 @@ def export(
     if made.excluded:
         print(f"Not exported: {', '.join(made.excluded)}.")
     raise typer.Exit(3 if made.excluded else 0)
+
+
+def review(
+    folder: Annotated[Path, typer.Argument(help="The results of a run.")],
+    blind: Annotated[bool, typer.Option("--blind", help="Leave out names and groups.")] = False,
+    spec: Annotated[Path | None, typer.Option(help="The spec, if the recordings moved.")] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Write pages on which to see each recording, and to overrule its cleaning."""
+    print(f"Open {registry.review(folder, spec, blind=blind, jobs=jobs, progress=True)}")

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .exporter import Exported, clean, export
     from .predictor import predict
     from .results.files import Results, load_results
+    from .reviewing import review
     from .runner import run
     from .spec import RunSpec, load_spec
     from .spec.editor_schema import json_schema
@@ -34,6 +35,7 @@ __all__ = [
     "methods",
     "predict",
     "problems",
+    "review",
     "run",
     "starter_spec",
     "validate",
@@ -52,6 +54,7 @@ _MODULES = {
     "load_results": "results.files",
     "load_spec": "spec",
     "predict": "predictor",
+    "review": "reviewing",
     "run": "runner",
     "starter_spec": "starter",
     "validate": "validator",

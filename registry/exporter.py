@@ -26,7 +26,7 @@ from .measuring.loading import Reading, read, refuse_if_none_left
 from .measuring.regions import atlas_of
 from .measuring.worker import Job, Plan
 from .spec import RunSpec, SpecLike
-from .starter import _default_preset
+from .starter import default_preset
 from .study.preflight import listed
 from .study.quality import warn_of
 
@@ -78,7 +78,7 @@ def clean(recording: Any, spec: SpecLike | None = None) -> Any:
         (entry,) = source.entries()
         with collected([]):  # Cleaning reads it again, and warns then.
             layout = read(entry, Reading(entry.recording)).layout
-        spec = tomllib.loads(_default_preset().study([layout]))
+        spec = tomllib.loads(default_preset().study([layout]))
     listing = listed(load_partial(spec, (*AFTER_CLEANING, "design"), source=source))
     (entry,) = listing.entries
     reading = Reading(entry.recording)
@@ -113,6 +113,7 @@ def _export(spec: RunSpec, folder: ExportFolder, file_format: str, pool: Pool) -
         readings = pool.each(writer, entries, "Exporting", Reading.lost)
         refuse_if_none_left(readings)
         warn_of(readings)
+        listing.decided.account(readings)
         excluded = {one.name: str(one.error) for one in readings if one.error}
         done = [entry for entry in entries if entry.recording not in excluded]
         files = {entry.recording: writer.files(entry)[0] for entry in done}

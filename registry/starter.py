@@ -39,7 +39,7 @@ def starter_spec(
 
     `source` has keys of [source] that the files cannot tell, such as their rate.
     """
-    chosen = find(preset, Preset)() if preset else _default_preset()
+    chosen = find(preset, Preset)() if preset else default_preset()
     table = _simulated_source() if data is None else _source_for(Path(data))
     table = {**table, **(source or {})}
     found: Source = get(table["plugin"], **{k: v for k, v in table.items() if k != "plugin"})
@@ -86,7 +86,7 @@ def _built_in(kind: str) -> list[Any]:
     return [each.method for each in methods(kind) if each.package == "eegplug"]
 
 
-def _default_preset() -> Preset:
+def default_preset() -> Preset:
     if not (presets := _built_in(Preset.kind) or derived_from(Preset)):
         raise EegplugError("no preset is installed. Reinstall eegplug.")
     best: type[Preset] = max(presets, key=lambda preset: preset.priority)

@@ -24,11 +24,12 @@ ROOMS = [
     {"spec"},
     {"execution"},
     {"measuring"},
-    {"study", "conformance"},
+    {"decisions", "conformance"},
+    {"study"},
     {"classification", "normative"},
     {"results"},
     {"report"},
-    {"exchange"},
+    {"exchange", "reviewing"},
 ]
 
 

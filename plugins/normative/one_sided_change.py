@@ -21,8 +21,9 @@ from ._evidence import highest, leading, listed
 class OneSidedChange(Pattern):
     """A difference between the hemispheres, as from a stroke or a subdural collection.
 
-    In each band, the z of `asymmetry` is averaged over the pairs of electrodes. The score is the
-    square root of the largest such mean, to either side.
+    In each band, `asymmetry` is averaged over the pairs of electrodes. The score is the square root
+    of the largest such mean, to either side. It takes the values and not their z, because a slight
+    difference means nothing to a clinician, however steady that band usually is.
     """
 
     name = "one_sided_change"
@@ -42,7 +43,9 @@ class OneSidedChange(Pattern):
 
     def _means(self, standing: Standing) -> Array:
         """(people, bands)"""
-        means = [mean_defined(standing.z[:, own], 1) for own in self._by_band(standing).values()]
+        means = [
+            mean_defined(standing.values[:, own], 1) for own in self._by_band(standing).values()
+        ]
         return np.reshape(means, (-1, len(standing.z))).T
 
     def __call__(self, standing: Standing) -> Array:

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from ....core import Recording
+from ....core import Recording, marks
 
 _IN_A_NAME = re.compile(
     r"(?<![a-z])(?<!not.)(clean(ed)?|pre-?proc(essed)?|pruned|post-?ica)(?![a-z])", re.I
@@ -15,7 +15,7 @@ _IN_EEGLAB = re.compile(r"pop_subcomp|pruned with ICA")
 
 def evidence(path: Path, recording: Recording) -> str:
     """Words that complete "because …"; empty if nothing says so."""
-    if any(note.text.startswith("cleaned by eegplug") for note in recording.annotations):
+    if any(note.text == marks.CLEANED for note in recording.annotations):
         return "eegplug exported them"
     if path.name.startswith("sub-") and _is_derivative(path):
         return "they are BIDS derivatives"

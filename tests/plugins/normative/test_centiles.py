@@ -160,8 +160,8 @@ def test_a_focus_counts_in_either_direction_and_less_on_an_uneven_head():
 
 def test_a_side_counts_only_where_the_pairs_agree():
     pattern = registry.get("one_sided_change")
-    right = standing(pattern, z={0: -3, 1: -5})
-    assert_allclose([*pattern(right), *pattern(standing(pattern, z={0: -4, 1: 4}))], [2, 0])
+    right = standing(pattern, values={0: -3, 1: -5})
+    assert_allclose([*pattern(right), *pattern(standing(pattern, values={0: -4, 1: 4}))], [2, 0])
     assert "the right hemisphere is high" in pattern.evidence(right).text
 
 

@@ -10,12 +10,12 @@ from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from eegplug import registry
 from eegplug.core import SpecError
+from eegplug.registry import review
 from eegplug.registry.decisions.applying import code_of
-from eegplug.registry.reviewing import review
 
 import artefacts
 from browsing import chromium, opened
-from support import raw_of
+from support import command, raw_of, write_edf
 
 pytestmark = pytest.mark.xdist_group("review")
 ODD = "<script>alert(1)</script>"
@@ -188,3 +188,13 @@ def test_what_cannot_be_reviewed_is_refused_and_foreign_files_stay(study):
     (out / "review/index.html").write_text("mine")
     with pytest.raises(SpecError, match="not a review that eegplug wrote"):
         review(out, spec, jobs=1)
+
+
+def test_the_command_finds_the_recordings_from_the_results_alone(tmp_path):
+    path = write_edf(tmp_path / "a.edf", ENTRIES[0].load().data, sfreq=250)
+    spec = {"source": {"plugin": "files", "path": path}, "measures": ["hjorth_activity"]}
+    registry.run(spec, tmp_path / "out", jobs=1)
+    write_edf(path, ENTRIES[1].load().data, sfreq=250)
+    done = command("review", tmp_path / "out", "--jobs", 1)
+    assert (done.returncode, "not as the run had them: a" in done.stderr) == (0, True)
+    assert (tmp_path / f"out/review/{code_of('a')}.html").is_file()

@@ -51,6 +51,7 @@ CHANGES = {
         partial(bursts, {"F8": 0.7, "T4": 1, "T6": 0.7}),
     ),
     "Alpha amplitude halved on the left": (LEFT, partial(scaled, LEFT, 8, 13, 0.5)),
+    "Delta amplitude × 3 on the left": (LEFT, partial(scaled, LEFT, 1, 4, 3)),
 }
 
 

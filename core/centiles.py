@@ -92,6 +92,8 @@ class Evidence(NamedTuple):
 class Pattern(NormativeStep):
     """One way in which an EEG can be abnormal. The norms calibrate a limit for each pattern."""
 
+    parameter_units = {"share": ""}
+
     share: float = Field(1, gt=0, description="Its weight, when the false alarms are shared out.")
 
     @abstractmethod

@@ -19,6 +19,7 @@ class Bursts(OfFeature):
     name = "bursts"
     in_words = "burst size"
     unit = "centile − median"
+    parameter_units = {"centile": ""}
 
     feature: Feature = Field(
         {"plugin": "band_power", "bands": ["delta", "theta"], "log": True},  # type: ignore[assignment]

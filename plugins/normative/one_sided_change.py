@@ -21,7 +21,7 @@ from ._evidence import highest, leading, listed
 class OneSidedChange(Pattern):
     """A difference between the hemispheres, as from a stroke or a subdural collection.
 
-    In each band, `asymmetry` is averaged over the pairs of electrodes. The score is the square root
+    In each band, `asymmetry` is averaged over the pairs of electrodes. The score is the logarithm
     of the largest such mean, to either side. It takes the values and not their z, because a slight
     difference means nothing to a clinician, however steady that band usually is.
     """
@@ -49,7 +49,7 @@ class OneSidedChange(Pattern):
         return np.reshape(means, (-1, len(standing.z))).T
 
     def __call__(self, standing: Standing) -> Array:
-        return np.asarray(np.sqrt(highest(abs(self._means(standing)))))
+        return np.asarray(np.log(highest(abs(self._means(standing))).clip(1e-9)))
 
     def evidence(self, standing: Standing) -> Evidence:
         means = self._means(standing)[0]

@@ -153,7 +153,7 @@ def test_a_focus_counts_in_either_direction_and_less_on_an_uneven_head():
     low = standing(pattern, z_conditional={13: -6, 14: 5})
     assert_allclose(pattern(low), np.log(6 / np.sqrt(0.5)))
     assert pattern.evidence(low).columns == [13, 14]
-    assert "low at P3 (z = -6.0) and" in pattern.evidence(low).text
+    assert "low at P3 (conditional z = -6.0) and" in pattern.evidence(low).text
     uneven = standing(pattern, z_conditional=dict.fromkeys(range(19), 2) | {13: -6})
     assert_allclose(pattern(uneven), pattern(low) - np.log(2))
 
@@ -161,7 +161,7 @@ def test_a_focus_counts_in_either_direction_and_less_on_an_uneven_head():
 def test_a_side_counts_only_where_the_pairs_agree():
     pattern = registry.get("one_sided_change")
     right = standing(pattern, values={0: -3, 1: -5})
-    assert_allclose([*pattern(right), *pattern(standing(pattern, values={0: -4, 1: 4}))], [2, 0])
+    assert_allclose([*pattern(right), *pattern(standing(pattern, values={0: -4, 1: 2}))], [np.log(4), 0])
     assert "the right hemisphere is high" in pattern.evidence(right).text
 
 

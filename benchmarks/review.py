@@ -15,7 +15,9 @@ from harness import ROOT, command, header, preset, row
 sys.path.append(str(ROOT / "tests"))
 from browsing import chromium
 
-TURNS = "const t = performance.now(); for (let n = 0; n < 20; n++) goTo(n); return performance.now() - t"
+TURNS = """const start = performance.now();
+for (let n = 0; n < 20; n++) goTo(n);
+return performance.now() - start;"""
 
 
 def opening(browser, page, until="true"):

@@ -62,11 +62,13 @@ def test_every_spec_is_valid(page):
         assert registry.load_spec(spec).source
 
 
-def cohort(folder, count):
+def cohort(folder, count, **source):
     """Simulated recordings with four channels, and their table."""
     rows, entries = (
         ["id,Group,Age"],
-        registry.get("simulated", subjects=count // 2, seconds=22, sfreq=100).entries(),
+        registry.get(
+            "simulated", **{"subjects": count // 2, "seconds": 22, "sfreq": 100} | source
+        ).entries(),
     )
     for entry in entries:
         write_edf(folder / f"{entry.recording}.edf", entry.load().data[:4])
@@ -117,9 +119,13 @@ def prepare(page, folder, request):
             spec = study("dfa", preprocess=[{"plugin": "pick_channels", "channels": ["O1"]}])
             spec["source"]["seed"] = seed
             registry.run(spec, name, jobs=1)
-    for name, count in (("recordings", 4), ("healthy", 8)):
-        cohort(folder / name, count)
-    for seed, name in enumerate(("visit1", "visit2", "another", "new/patient")):
+    cohort(folder / "recordings", 4)
+    if page.name in ("norms.md", "aguilar.md"):
+        cohort(folder / "healthy", 16, groups={"healthy": 0})
+        cohort(folder / "our-healthy", 16, groups={"healthy": 0}, seed=9)
+    if page.name == "review.md":
+        registry.run(study("dfa", subjects=1), "results", jobs=1)
+    for seed, name in enumerate(("2025", "2026", "patient", "new/patient")):
         data = (
             registry.get("simulated", seconds=22, sfreq=100, seed=seed + 1).entries()[0].load().data
         )

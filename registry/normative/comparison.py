@@ -76,7 +76,7 @@ class Comparison:
     values: Array | None = None
     patterns: Sequence[Judged] = ()
     telling: Sequence[int] = ()
-    """The variables that show the patterns that are outside."""
+    """The variables that show the patterns that are outside, the furthest pattern's first."""
     units: Sequence[str] | None = None
 
     @property
@@ -91,7 +91,8 @@ class Comparison:
         """
         z, conditional = self.verdict.z, self.verdict.z_conditional
         notable = np.flatnonzero(np.fmax(abs(z), abs(conditional)) >= NOTABLE).tolist()
-        notable.sort(key=lambda at: (at not in self.telling, -abs(conditional[at])))
+        place = {at: rank for rank, at in reversed(list(enumerate(self.telling)))}
+        notable.sort(key=lambda at: (place.get(at, np.inf), -abs(conditional[at])))
         return [
             Deviation(site, band, float(z[at]), float(np.nan_to_num(conditional[at])), measure)
             for at in notable

@@ -105,7 +105,7 @@ def test_a_change_to_a_plugins_code_is_recomputed(folder, install):
 
 def test_the_screening_preset_on_real_eeg(shared, tmp_path):
     assert command("init", shared / "data/dementia", cwd=tmp_path).returncode == 0
-    assert command("run", "study.toml", "--out", "out", cwd=tmp_path).returncode == 0
+    assert command("run", "study.toml", "--out", "out", "--jobs", 1, cwd=tmp_path).returncode == 0
     results = registry.load_results(tmp_path / "out")
     variables = (5 + 5) * (19 + 7 + 1) + 5 * (171 + 7 + 21 + 1)
     for_the_classifier = (8 + 5) * (19 + 7 + 1) + 5 * (171 + 7 + 21 + 1)

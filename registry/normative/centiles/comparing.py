@@ -57,7 +57,7 @@ def compared(
         raise DataError(
             f"it has only {share:.0%} of the norms' variables. Check its labels or columns"
         )
-    judged, telling = [], list[int]()
+    judged, telling = [], list[tuple[float, Sequence[int]]]()
     for pattern, score, limit in zip(
         procedure.patterns, scores.tolist(), reference.limits.tolist(), strict=True
     ):
@@ -69,7 +69,7 @@ def compared(
         with blamed_on(pattern.name):
             seen, columns = pattern.evidence(standing)
         columns = columns if outside else ()
-        telling += columns
+        telling.append((-score / limit, list(columns)))
         # A place is named only if it is abnormal. Everyone has a site that stands out most.
         text = f"{title}: present. {seen}" if outside else f"{title}: not found."
         sites = list(dict.fromkeys(database.variables[at][2] for at in columns))
@@ -83,7 +83,7 @@ def compared(
         list(_doubts(database, member, reading, standing)),
         values,
         judged,
-        telling,
+        [at for _, columns in sorted(telling) for at in columns],
         member=member,
         units=[variable.unit for variable in database.described],
         reading=reading,

@@ -161,7 +161,9 @@ def test_a_focus_counts_in_either_direction_and_less_on_an_uneven_head():
 def test_a_side_counts_only_where_the_pairs_agree():
     pattern = registry.get("one_sided_change")
     right = standing(pattern, values={0: -3, 1: -5})
-    assert_allclose([*pattern(right), *pattern(standing(pattern, values={0: -4, 1: 2}))], [np.log(4), 0])
+    assert_allclose(
+        [*pattern(right), *pattern(standing(pattern, values={0: -4, 1: 2}))], [np.log(4), 0]
+    )
     assert "the right hemisphere is high" in pattern.evidence(right).text
 
 

@@ -1,5 +1,6 @@
 import json
 import shutil
+import tomllib
 
 import mne
 import numpy as np
@@ -149,18 +150,10 @@ def test_norms_of_format_1_still_open():
 
 
 def test_aguilars_preset_on_real_eeg(shared, tmp_path):
-    assert (
-        command(
-            "init", shared / "data/healthy", "--preset", "normative-aguilar", cwd=tmp_path
-        ).returncode
-        == 0
+    spec = tomllib.loads(
+        registry.starter_spec(shared / "data/healthy", "normative-aguilar", folder="/")
     )
-    assert (
-        command("norms", "build", "study.toml", "--out", "healthy.npz", cwd=tmp_path).returncode
-        == 0
-    )
-    database = norms.load(tmp_path / "healthy.npz")
-    assert database.fit.means.shape == (30, 76)
+    spec["source"] = {"plugin": "files", "path": shared / "data/healthy/Subject0*.edf"}
+    database = norms.build(spec, tmp_path / "healthy.npz", jobs=1)
+    assert database.fit.means.shape == (len(database.people), 76)
     assert (database.fit.normal == 1).all()
-    page = (tmp_path / "healthy.html").read_text(encoding="utf-8")
-    assert any(f"<p>{within} of 30 subjects (" in page for within in (27, 28, 29, 30))

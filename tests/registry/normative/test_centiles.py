@@ -1,4 +1,4 @@
-"""Norms with patterns, from building to a person's page. All but the last test is simulated."""
+"""Norms with patterns, from building to a person's page. Only the last two tests use real EEG."""
 
 import json
 import shutil
@@ -335,3 +335,8 @@ def test_norms_from_the_controls_see_alzheimers_disease(shared, tmp_path):
     standing = procedure.standing(fitted.curves, ill.values, database.coded(ill.members))
     assert (procedure.scores(fitted, standing) > fitted.limits).any(axis=1).sum() >= 15
     assert (database.summary["subjects"], database.summary["within"] >= 19) == (22, True)
+
+
+def test_nine_in_ten_healthy_people_are_within_norms_of_the_others(shared, tmp_path):
+    summary = norms.build(preset(shared / "data/healthy"), tmp_path / "a.npz", jobs=1).summary
+    assert (summary["subjects"], summary["within"] >= 27) == (30, True)

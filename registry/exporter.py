@@ -1,6 +1,7 @@
 """Taking the cleaned signal away: as files, or as an MNE Raw."""
 
 import os
+import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -113,8 +114,13 @@ def _export(spec: RunSpec, folder: ExportFolder, file_format: str, pool: Pool) -
         readings = pool.each(writer, entries, "Exporting", Reading.lost)
         refuse_if_none_left(readings)
         warn_of(readings)
-        listing.decided.account(readings)
-        excluded = {one.name: str(one.error) for one in readings if one.error}
+        about["decisions"] = listing.decided.account(readings)
+        # A reviewer's note is for the study, and an export may be shared.
+        excluded = {
+            one.name: re.sub(r"(?s)(?<=^excluded by hand).*", "", str(one.error))
+            for one in readings
+            if one.error
+        }
         done = [entry for entry in entries if entry.recording not in excluded]
         files = {entry.recording: writer.files(entry)[0] for entry in done}
         recordings = {

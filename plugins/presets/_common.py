@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 
-from ...core import BANDS, Layout
+from ...core import BANDS, Layout, marks
 
 _CLOSED = re.compile(r"(?<![a-z])eyes[\W_]*closed(?![a-z])|^EC$", re.I)
 
@@ -29,6 +29,8 @@ def preparation(
 ) -> str:
     """Filters, cleaning and the average reference, as far as the recordings allow."""
     rate, fewest = lowest_rate(layouts), min(len(layout.channels) for layout in layouts)
+    if all(marks.CLEANED in layout.annotations for layout in layouts):
+        return "# No cleaning: these recordings are eegplug's own export, and are cleaned already."
     steps = [
         "# Cleaning. What each step removes is in quality.csv and the report.\n"
         + _step("reject_clipped"),

@@ -24,9 +24,9 @@ REVIEW, MAPS = "review", "components.json"
 FORMAT_VERSION = 1
 _UNMET = {
     "bad_channel": "the recording has no such EEG channel",
-    "good_channel": "no step finds that channel bad, or it is flat",
+    "good_channel": "the recording has no such channel, no step finds it bad, or it is flat",
     "reject": "the recording ends before that",
-    "keep": "no step rejects anything there",
+    "keep": "no step rejects anything there; it does not undo `reject` or a mark in the file",
 }
 _NO_COMPONENT = "the cleaning no longer finds that component; mark it again on a new review page"
 
@@ -123,6 +123,11 @@ def _names(entries: Sequence[Entry]) -> dict[str, list[str]]:
     }
 
 
+def last_shown(decisions: Path) -> Path:
+    """A copy of the maps of the last review that used these decisions, for a run elsewhere."""
+    return decisions.with_name(f".{decisions.stem}.shown.json")
+
+
 def stored_maps(path: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError, KeyError, TypeError):
         return dict(json.loads(path.read_bytes())["maps"])
@@ -144,7 +149,13 @@ def _pinned(
     """
     assert spec.decisions
     file = spec.decisions.with_name(f"{spec.decisions.stem}.{MAPS}")
-    earlier, shown = stored_maps(file), stored_maps(review / MAPS) if review else {}
+    pages = [
+        path
+        for path in (review and review / MAPS, last_shown(spec.decisions))
+        if path and path.exists()
+    ]
+    earlier = stored_maps(file)
+    shown = stored_maps(max(pages, key=lambda path: path.stat().st_mtime)) if pages else {}
     pins: dict[str, dict[str, str]] = {}
     for entry in entries:
         code, rows = code_of(entry.recording), own.get(entry.recording, [])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import DataError, Preprocessor, Recording, Removal
+from ...core import DataError, Preprocessor, Recording, Removal, warn
 from ...core.cleaning import BY_HAND
 from ...core.recording import clean_mask, runs, samples_of
 from .loading import blamed_on
@@ -34,6 +34,8 @@ def _marked(recording: Recording) -> Recording:
     wanted, bad = clean.copy(), np.zeros(len(recording.channels), bool)
     for decision in recording.decisions:
         if decision.action == "reject" and len(wanted[span := samples_of(decision, recording)]):
+            if span.stop > len(wanted) + recording.sfreq:
+                warn(f"a stretch is rejected up to {decision.stop:g} s, which is after the end")
             wanted[span] = False
             obeyed.append(decision)
         elif decision.action == "bad_channel" and decision.channel in recording.channels:

@@ -26,7 +26,13 @@ def contents(entry: Entry, steps: Sequence[Preprocessor]) -> dict[str, Any]:
     with reading.guarded():
         last = read(entry, reading)
         rows = traces.without_drift(last, np.array([*last.data, *last.auxiliary.values()]))
-        shown["before"] = traces.packed(rows, last.sfreq, 0, [*last.channels, *last.auxiliary])
+        usual = 3 * np.median(np.quantile(abs(rows[: len(last.data)]), 0.68, axis=1))
+        shown["usual"], names = float(usual), list(last.channels)
+        for name, row in zip(last.auxiliary, rows[len(names) :], strict=True):
+            factor = max(1, round(np.quantile(abs(row), 0.999) / max(70, usual)))  # As for an ECG.
+            row /= factor
+            names.append(name + f" ÷ {factor}" * (factor > 1))
+        shown["before"] = traces.packed(rows, last.sfreq, 0, names)
         shown["eeg"], shown["spectra"] = list(last.channels), [_spectrum(last)]
         gaps = runs(~(clean_mask(last) & last.finite), [(0, last.data.shape[1])])
         shown["rejected"] += [

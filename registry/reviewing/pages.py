@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...core import Entry, Preprocessor, SpecError, TableSource, warn
-from ..decisions.applying import MAPS, REVIEW, Decided, code_of, store_maps
+from ..decisions.applying import MAPS, REVIEW, Decided, code_of, last_shown, store_maps
 from ..decisions.table import COLUMNS, map_text
 from ..execution import fingerprints
 from ..execution.kept_warnings import collected, some_of
@@ -33,6 +33,8 @@ class Listed(NamedTuple):
     group: str
     reasons: list[str]
     doubt: float
+    left_out: str
+    """Why the run left it out, if it did."""
 
 
 def review(
@@ -61,6 +63,12 @@ def review(
         raise SpecError(f"{folder} was made from a table of values, so there is no EEG to review.")
     if out.exists() and not (out / MAPS).exists() and (out.is_file() or any(out.iterdir())):
         raise SpecError(f"{out} is not a review that eegplug wrote. Move it away.")
+    if (
+        spec is None
+        and not study.decisions
+        and (saved := Path(folder).absolute().parent / "decisions.tsv").is_file()
+    ):
+        study = study.model_copy(update={"decisions": saved})  # Or saving would lose its rows.
     decided = Decided.of(study, entries, out)
     _warn_of_changes(results.record, entries, decided)
     quality = results.quality.set_index("recording").to_dict("index")
@@ -73,8 +81,9 @@ def review(
         "blind": blind,
         "columns": COLUMNS,
         "rows": rows,
-        # Marks that were not saved belong to this study, on top of this file of decisions.
-        "key": fingerprints.digest(str(out.resolve()), rows, blind)[:16],
+        # A browser keeps the marks under the study's key, with the file that they were made on.
+        "key": fingerprints.digest(str(out.resolve()), list(quality), blind)[:16],
+        "base": fingerprints.digest(rows)[:16],
     }
     out.mkdir(exist_ok=True)
     if not (out / MAPS).exists():  # It marks the folder as eegplug's, even if this is interrupted.
@@ -87,7 +96,8 @@ def review(
     ]
     job = partial(_write_page, steps=study.preprocess, shared=shared, out=out, count=len(index))
     maps = Pool(jobs, progress).each(job, pages, "Drawing")
-    store_maps(out / MAPS, {page[1].code: own for page, own in zip(pages, maps, strict=True)})
+    for file in (out / MAPS, *([last_shown(decided.path)] if decided.path else ())):
+        store_maps(file, {page[1].code: own for page, own in zip(pages, maps, strict=True)})
     _write(out / "index.html", template("review_index").render(data=shared, index=index))
     for file in out.iterdir():
         if _OURS.fullmatch(file.name) and file.stem not in (*order, "index", Path(MAPS).stem):
@@ -137,7 +147,12 @@ def _listed(entry: Entry, quality: Mapping[Any, Any], blind: bool) -> Listed:
     code = code_of(entry.recording)
     name, group = (code, "") if blind else (entry.recording, entry.group)
     return Listed(
-        code, name, group, [why for why, size in weights.items() if size], sum(weights.values())
+        code,
+        name,
+        group,
+        [why for why, size in weights.items() if size],
+        sum(weights.values()),
+        "" if by_hand else text("reason"),
     )
 
 
@@ -175,6 +190,8 @@ def _write_page(
     """Gives the maps of its components."""
     entry, listed, previous, following, place = page
     shown = contents(entry, steps)
+    if listed.left_out and listed.left_out not in " ".join(shown["warnings"]):
+        shown["warnings"].insert(0, f"The run left it out: {listed.left_out}")
     if shared["blind"]:  # A message may name the file, and an annotation the diagnosis.
         secrets = filter(None, [entry.path.name if entry.path else "", entry.recording])
         pattern = "|".join(map(re.escape, secrets))

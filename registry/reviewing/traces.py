@@ -12,8 +12,8 @@ from scipy.signal import butter, resample_poly, sosfiltfilt
 from ...core import Array, Recording
 from ...core.recording import runs
 
-RATE = 125
-"""The rate is divided by a whole number, down to this. A screen of 10 s has no more pixels."""
+RATE = 190
+"""The rate is divided by a whole number, down to this. With less, mains hum seems to beat."""
 STEP = 0.25  # µV
 DRIFT = 0.1  # Hz. Below the cleaning's filter, so that "before" never shows less than "after".
 MOST_SAMPLES = 40_000_000

@@ -11,6 +11,13 @@ function element(tag, text, parent) {
   return made;
 }
 
+function without(rows, others) {
+  const identity = (row) =>
+    [row.recording, row.action, row.map || row.target, Number(row.start || 0), Number(row.stop || 0)].join();
+  const known = new Set(others.map(identity));
+  return rows.filter((row) => !known.has(identity(row)));
+}
+
 // Some browsers give each local file its own storage. The tab's name outlives the page in all.
 function recalled() {
   const found = [() => localStorage.getItem(storageKey), () => window.name].flatMap((source) => {
@@ -22,7 +29,12 @@ function recalled() {
     }
   });
   found.sort((a, b) => b.time - a.time);
-  return found[0] ?? { key: data.key, time: 0, rows: data.rows, saved: true, hidden: false };
+  const fresh = { key: data.key, base: data.base, rows: data.rows, saved: data.rows };
+  const [last = { ...fresh, time: 0, hidden: false }] = found;
+  if (last.base === data.base) return last;
+  // The file has changed. What was marked or taken back since the last saving goes on top of it.
+  const [added, undone] = [without(last.rows, last.saved), without(last.saved, last.rows)];
+  return { ...last, ...fresh, rows: [...without(data.rows, [...undone, ...added]), ...added] };
 }
 
 let state = recalled();
@@ -40,7 +52,7 @@ function changed(changes) {
 
 function refresh() {
   const count = state.rows.length;
-  const unsaved = state.saved ? "" : ", not saved yet";
+  const unsaved = JSON.stringify(state.rows) === JSON.stringify(state.saved) ? "" : ", not saved yet";
   byId("count").textContent = `${count} decision${count === 1 ? "" : "s"}${unsaved}`;
   document.body.classList.toggle("hidden", state.hidden);
   if (byId("hide")) byId("hide").checked = state.hidden;
@@ -62,7 +74,7 @@ function save() {
   link.href = URL.createObjectURL(new Blob([text], { type: "text/tab-separated-values" }));
   link.download = "decisions.tsv";
   link.click();
-  changed({ saved: true });
+  changed({ saved: rows });
 }
 
 byId("save").onclick = save;

@@ -1,7 +1,7 @@
 // One recording's page: what a click or a key does.
 const isOwn = (row) => row.recording === data.recording;
 const ownRows = () => state.rows.filter(isOwn);
-const setRows = (rows) => changed({ rows, saved: false });
+const setRows = (rows) => changed({ rows });
 
 // Take back this recording's rows that fit; if there are none, add the given one.
 function toggle(fits, added) {
@@ -104,7 +104,13 @@ async function prepare() {
   if (data.components.length) addComponents();
   drawSpectra(byId("spectrum"), data.spectra, [RED, "black"]);
   listeners.push(drawLabels, draw);
-  for (const id of ["view", "montage", "scale", "seconds"]) byId(id).onchange = refresh;
+  const sizes = [...byId("scale").options].map((option) => Number(option.value));
+  byId("scale").value = sizes.find((size) => size >= Math.max(70, data.usual)) ?? sizes.at(-1);
+  byId("scale").onchange = byId("view").onchange = refresh;
+  for (const id of ["montage", "seconds"]) {
+    byId(id).value = state[id] ?? byId(id).value;
+    byId(id).onchange = () => changed({ [id]: byId(id).value });
+  }
   // The two have different references, and only a montage makes them comparable.
   byId("view").addEventListener("input", () => {
     if (setting("view") === "both" && setting("montage") === "referential") byId("montage").value = "average";
@@ -114,6 +120,7 @@ async function prepare() {
   byId("overview").onclick = (event) =>
     goTo((event.offsetX / event.target.clientWidth) * duration() - setting("seconds") / 2);
   byId("traces").onpointerdown = (event) => {
+    if (event.button !== 0) return;
     event.target.setPointerCapture(event.pointerId);
     view.drag = [timeAt(event), timeAt(event)];
   };

@@ -44,3 +44,9 @@ def test_init_leaves_ica_out_only_if_all_say_so(tmp_path):
     assert "# No ica: the recordings seem to be cleaned" in registry.starter_spec(tmp_path)
     write_edf(tmp_path / "b.edf", noise(len(CHANNELS), 3000, seed=1))
     assert 'plugin = "ica"' in registry.starter_spec(tmp_path)
+
+
+def test_an_export_is_not_cleaned_again(tmp_path):
+    source = {"plugin": "simulated", "subjects": 1, "seconds": 20}
+    registry.export({"source": source, "preprocess": ["demean"]}, tmp_path, jobs=1)
+    assert "bandpass" not in registry.starter_spec(tmp_path)

@@ -238,3 +238,14 @@ def test_decisions_that_lie_unused_beside_a_spec_are_said(spec, tmp_path):
     with warnings.catch_warnings(record=True, action="always") as said:
         registry.load_spec(tmp_path / "a.toml")
     assert "decisions.tsv is not used" in str(said[0].message)
+
+
+def test_a_typed_number_is_that_of_the_last_page_in_whichever_folder(spec, tmp_path):
+    rows = "01 reject  19 22", "01 bad_channel O2"
+    undecided = blink_number(cleaned(spec))
+    ran(spec, *rows, out=tmp_path / "out")
+    registry.review(tmp_path / "out", spec, jobs=1)
+    number = blink_number(cleaned(spec))
+    assert number != undecided
+    decide(spec, *rows, f"01 keep_component {number}")
+    assert cleaned(spec).components[number - 1].why.startswith("Kept by hand. Blinks")

@@ -122,21 +122,24 @@ def test_marks_on_the_pages_are_saved_and_the_next_run_obeys(browser, study, tmp
     assert_allclose([float(cell) for cell in rows[2].split("\t")[3:5]], [15, 17], atol=0.03)
     assert '"\'=loose ""wire"""' in rows[1]
 
-    # A new review starts from the saved file, and can take a decision back.
+    # A new review starts from the saved file, keeps what was not saved, and can take one back.
+    press(browser, "Cz")
+    ActionChains(browser).context_click(browser.find_element(By.ID, "traces")).perform()
     review(out, spec, jobs=1)
     browser.get(page.as_uri())
     ready(browser)
+    assert browser.find_element(By.ID, "count").text == "6 decisions, not saved yet"
     press(browser, "Undo keeping it")
     kept = [row.split("\t")[:6] for row in rows if "keep_component" not in row]
     again = [row.split("\t") for row in saved(browser, tmp_path).read_text().splitlines()]
-    assert [row[:3] + row[5:] for row in again] == [row[:3] + row[5:] for row in kept]
+    assert [row[:3] + row[5:] for row in again[:-1]] == [row[:3] + row[5:] for row in kept]
 
 
 def test_the_traces_are_the_recordings_in_each_montage(browser, study):
     spec, out = study
     browser.get(review(out, spec, jobs=1).with_name(f"{code_of('clean')}.html").as_uri())
     ready(browser)
-    x = registry.get("bandpass", low=0.5, high=40)(ENTRIES[0].load()).data[:, 2500:5000:2]
+    x = registry.get("bandpass", low=0.5, high=40)(ENTRIES[0].load()).data[:, 2500:3750]
     Select(browser.find_element(By.ID, "view")).select_by_value("after")
     script = "goTo(10); return trace(shownRows()[2], 10, 0, 1)"
     for montage, truth in (
@@ -146,7 +149,7 @@ def test_the_traces_are_the_recordings_in_each_montage(browser, study):
     ):
         Select(browser.find_element(By.ID, "montage")).select_by_value(montage)
         times, microvolts = np.transpose(browser.execute_script(script))[:, :1250]
-        assert_allclose(times, np.arange(1250) / 125, atol=1e-6)
+        assert_allclose(times, np.arange(1250) / 250, atol=1e-6)
         assert_allclose(microvolts, truth, atol=0.6)
     Select(browser.find_element(By.ID, "view")).select_by_value("before")
     assert np.corrcoef(np.array(browser.execute_script(script))[:1250, 1], x[7] - x[12])[0, 1] > 0.8

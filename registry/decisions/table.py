@@ -18,7 +18,7 @@ _OPPOSITES = {"bad_channel": "good_channel", "remove_component": "keep_component
 
 class Row(NamedTuple):
     line: int
-    """As a spreadsheet counts, with the header as 1."""
+    """As a spreadsheet counts them."""
     cells: Mapping[str, str]
     decision: Decision
 
@@ -40,15 +40,17 @@ class Row(NamedTuple):
 def read(path: Path) -> list[Row]:
     """SpecError lists every row that is wrong."""
     rows, faults = [], []
-    header, *lines = _cells(path) or [list(COLUMNS)]
-    header = [name.casefold() for name in header]
+    lines = _cells(path) or [list(COLUMNS)]
+    tops = [[cell.casefold() for cell in cells] for cells in lines[:10]]
+    titles = next((at for at, cells in enumerate(tops) if "action" in cells), 0)
+    header, lines = tops[titles], lines[titles + 1 :]
     if lacking := [name for name in COLUMNS[:2] if name not in header]:
         raise SpecError(
             f"{path} has no column {lacking[0]!r}. Its first row must be: {' '.join(COLUMNS[:6])}"
         )
     if twice := [name for name in COLUMNS if header.count(name) > 1]:
         raise SpecError(f"{path} has the column {twice[0]!r} twice. Remove one.")
-    for line, cells in enumerate(lines, 2):
+    for line, cells in enumerate(lines, titles + 2):
         named = dict.fromkeys(COLUMNS, "") | dict(zip(header, cells, strict=False))
         if any(cells) and not (cells[0].startswith("#") and not named["action"]):
             try:
@@ -75,8 +77,8 @@ def _cells(path: Path) -> list[list[str]]:
         )
     except UnicodeDecodeError:
         text = content.decode("cp1252", "replace")
-    text = re.sub(r"\Asep=.\r?\n", "", text).lstrip("\r\n")
-    separator = max("\t;,", key=re.split(r"[\r\n]", text, maxsplit=1)[0].count)
+    header = re.search(r"[^\r\n]*action[^\r\n]*", text, re.I)
+    separator = max("\t;,", key=(header[0] if header else text).count)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
     rows: list[list[str]] = []
     try:

@@ -130,7 +130,12 @@ def test_a_mistake_names_its_row_and_loses_nothing(spec, tmp_path, row, message)
     ("separator", "encoding"), [(";", "cp1252"), ("\t", "utf-16"), (",", "utf-8-sig")]
 )
 def test_it_is_read_as_a_spreadsheet_saves_it(tmp_path, separator, encoding):
-    lines = [["Action", "Recording", "Target", "Who"], ["Bad channel", "'=é", "fp1", "x"], [""] * 4]
+    lines = [
+        ["My review, May"],
+        ["Action", "Recording", "Target", "Who"],
+        ["Bad channel", "'=é", "fp1", "x"],
+        [""] * 4,
+    ]
     (path := tmp_path / "d.tsv").write_text("\r\n".join(map(separator.join, lines)), encoding)
     (row,) = table.read(path)
     assert (row.recording, row.decision[:2]) == ("=é", ("bad_channel", "Fp1"))

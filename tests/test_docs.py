@@ -125,7 +125,7 @@ def prepare(page, folder, request):
         cohort(folder / "our-healthy", 16, groups={"healthy": 0}, seed=9)
     if page.name == "review.md":
         registry.run(study("dfa", subjects=1), "results", jobs=1)
-    for seed, name in enumerate(("2025", "2026", "patient", "new/patient")):
+    for seed, name in enumerate(("visit1", "2025", "2026", "patient", "new/patient")):
         data = (
             registry.get("simulated", seconds=22, sfreq=100, seed=seed + 1).entries()[0].load().data
         )

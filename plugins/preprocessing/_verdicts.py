@@ -7,6 +7,7 @@ import numpy as np
 from scipy.stats import skew
 
 from ...core import Array
+from ...core.cleaning import BY_HAND
 from . import _components
 from ._waveforms import trains
 
@@ -23,7 +24,7 @@ class Verdict(NamedTuple):
 
     @property
     def cause(self) -> str:
-        return {"heart": "cardiac", "whole": "by hand"}.get(self.artefact, "ocular")
+        return {"heart": "cardiac", "whole": BY_HAND}.get(self.artefact, "ocular")
 
 
 BRAIN = Verdict("", "It looks like neither eye movements nor heartbeat.")

@@ -191,7 +191,8 @@ def _fitted(draft: CentileDatabase, pool: Pool) -> tuple[CentileDatabase, list[V
         )
     # Adapted norms keep the retests, which the new centre may lack. The patients do not travel.
     earlier = draft.about.get("adapted_from", {})
-    summary = {key: earlier[key] for key in ("retests",) if key in earlier} | summary
+    if "retests" in earlier:
+        summary = {"retests": earlier["retests"]} | summary
     about = draft.about | {"summary": summary}
     return replace(draft, about=about, fit={**draft.fit, **arrays}), validated
 
